@@ -6,7 +6,7 @@ import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import ts from "typescript";
-import { importMap } from "../tests/support/import_map.mjs";
+import { importMap } from "./hooks/import_map.mjs";
 import { finishDist } from "./finish_dist.mjs";
 
 const root = fileURLToPath(new URL("../", import.meta.url));

@@ -27,8 +27,8 @@ if (files.length === 0) {
 }
 
 const flags = process.versions.bun
-  ? ["test", "--preload", "./tests/support/bun_hooks.mjs"]
-  : ["--import", "./tests/support/node_hooks.mjs", "--test", "--test-reporter=spec"];
+  ? ["test", "--preload", "./scripts/hooks/bun_hooks.mjs"]
+  : ["--import", "./scripts/hooks/node_hooks.mjs", "--test", "--test-reporter=spec"];
 const { status } = spawnSync(process.execPath, [...flags, ...files], {
   cwd: root,
   stdio: "inherit",

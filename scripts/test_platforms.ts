@@ -15,6 +15,8 @@ const DEBIAN_PACKAGES = [
   // Linux elsewhere
   "musl-tools", "qemu-user-static", "libc6-arm64-cross", "libgcc-s1-arm64-cross",
   "libc6-armhf-cross", "libstdc++6-armhf-cross", "libatomic1-armhf-cross",
+  // Other kernels
+  "qemu-system-x86", "busybox-static", "kmod", "cpio", "runsc",
   // Windows
   "wine", "wine64", "libwine-dev", "gcc-mingw-w64-x86-64-win32",
 ];

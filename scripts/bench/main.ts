@@ -6,7 +6,7 @@ import { projectPath } from "../../tests/support/runtime.ts";
 
 const groups = process.argv.slice(2);
 const runner = projectPath("scripts/bench/run.ts");
-const hooks = projectPath("tests/support/node_hooks.mjs");
+const hooks = projectPath("scripts/hooks/node_hooks.mjs");
 
 for (
   const [program, ...args] of [

@@ -1,14 +1,14 @@
 // Whatever the bare command does not need is imported on demand: loading is most of its run time.
 
-import { commandLineArguments, OutputClosed, setExitCode, writeError } from "../ffi/console.ts";
+import { commandLineArguments, OutputClosed, setExitCode, writeError } from "../runtime/console.ts";
 import { escapeText } from "./text/escape.ts";
-import { printUptime } from "./uptime.ts";
+import { printUptime } from "./commands/uptime/uptime.ts";
 import { UsageError } from "./usage.ts";
 
 async function dispatch(args: string[]): Promise<number> {
   if (args.length === 0) return printUptime();
   if (args[0].startsWith("-")) return (await import("./options.ts")).runOptions(args);
-  return (await import("./commands.ts")).runCommand(args[0], args.slice(1));
+  return (await import("./subcommands.ts")).runCommand(args[0], args.slice(1));
 }
 
 /** Says in a line what went wrong, and gives the exit code. */

@@ -1,11 +1,11 @@
 // The command with flags but no subcommand.
 
-import { writeOut } from "../ffi/console.ts";
-import { bootTimeFrom } from "../platform/uptime_backend.ts";
+import { writeOut } from "../runtime/console.ts";
+import { bootTimeFrom } from "../platform/interface/uptime.ts";
 import { activeBackend, uptime } from "../uptime/uptime.ts";
-import { printBootTime } from "./boot.ts";
+import { printBootTime } from "./commands/uptime/boot.ts";
 import { parseFlags } from "./flags.ts";
-import { known, printUptime } from "./uptime.ts";
+import { known, printUptime } from "./commands/uptime/uptime.ts";
 import { VERSION } from "./version.ts";
 
 const HELP = `Usage: hostpulse [-b] [--json]
@@ -31,8 +31,9 @@ export async function runOptions(args: string[]): Promise<number> {
     switches: ["boot", "json", "version"],
     short: { b: "boot" },
   });
-  if (flags.help) writeOut(`${HELP}\nCommands:\n${(await import("./commands.ts")).COMMANDS_HELP}`);
-  else if (flags.version) writeOut(`hostpulse ${VERSION}\n`);
+  if (flags.help) {
+    writeOut(`${HELP}\nCommands:\n${(await import("./subcommands.ts")).COMMANDS_HELP}`);
+  } else if (flags.version) writeOut(`hostpulse ${VERSION}\n`);
   else if (flags.json) printJson();
   else if (flags.boot) printBootTime();
   else printUptime();

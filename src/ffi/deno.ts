@@ -1,4 +1,4 @@
-import type { DenoApi } from "./runtime.ts";
+import type { DenoApi } from "../runtime/host.ts";
 import type { Adapter, Bound, Library, LibrarySpec, SymbolTable } from "./symbols.ts";
 
 export function denoAdapter(deno: DenoApi): Adapter {

@@ -3,7 +3,7 @@
 
 import { once, oncePerKey } from "../memo.ts";
 import { lazyLibrary } from "./library.ts";
-import { builtin, deno, type DenoApi } from "./runtime.ts";
+import { builtin, deno, type DenoApi } from "../runtime/host.ts";
 import type { Library, LibrarySpec, SymbolTable } from "./symbols.ts";
 
 export type OptionalLibrary<T extends SymbolTable> = () => Library<T> | null;

@@ -1,5 +1,5 @@
 import { Unsupported } from "../errors.ts";
-import { builtin, os } from "./runtime.ts";
+import { builtin, os } from "../runtime/host.ts";
 import type {
   Adapter,
   Bound,

@@ -2,7 +2,7 @@ import { Unsupported } from "../errors.ts";
 import { once } from "../memo.ts";
 import { denoAdapter } from "./deno.ts";
 import { koffiAdapter } from "./koffi.ts";
-import { deno } from "./runtime.ts";
+import { deno } from "../runtime/host.ts";
 import type { Adapter, Library, LibrarySpec, SymbolTable } from "./symbols.ts";
 
 /** Opens its library on the first call. */

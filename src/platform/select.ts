@@ -1,13 +1,14 @@
 // The one place that picks a backend.
 
 import { Unsupported } from "../errors.ts";
-import { arch, os } from "../ffi/runtime.ts";
-import type { Backend, HostCalls } from "./backend.ts";
+import { arch, os } from "../runtime/host.ts";
+import type { Backend } from "./interface/backend.ts";
+import type { HostCalls } from "./interface/host.ts";
 import { bsdBackend } from "./bsd/backend.ts";
 import { darwinBackend } from "./darwin/backend.ts";
 import { illumosBackend } from "./illumos/backend.ts";
 import { linuxBackend } from "./linux/backend.ts";
-import type { ProcessBackend } from "./process_backend.ts";
+import type { ProcessBackend } from "./interface/process.ts";
 import { windowsBackend } from "./windows/backend.ts";
 
 /** The backend for a system and an architecture, as Node names them. */

@@ -1,14 +1,15 @@
 // Puts the uptime backends together. Apart from select.ts, so that the bare command stays small.
 
 import { type Files, optionalLibrary, runtimeFiles, runtimeUptime } from "../ffi/fallback.ts";
-import { arch, os } from "../ffi/runtime.ts";
+import { arch, os } from "../runtime/host.ts";
 import type { BackendName, UptimeBackend } from "../types/uptime.ts";
 import { BSD_UPTIME_ABI, bsdUptime } from "./bsd/uptime.ts";
+import { parseProcUptime } from "./common/proc_uptime.ts";
 import { illumosUptime, UPTIME_LIBKSTAT } from "./illumos/uptime.ts";
 import * as legacy from "./legacy/uptime.ts";
-import { LINUX_UPTIME_LIBC, linuxUptime, parseProcUptime } from "./linux/uptime.ts";
+import { LINUX_UPTIME_LIBC, linuxUptime } from "./linux/uptime.ts";
 import { posixUptime, utmpxAbi } from "./posix/uptime.ts";
-import { type Clock, fromUptime } from "./uptime_backend.ts";
+import { type Clock, fromUptime } from "./interface/uptime.ts";
 import { UPTIME_KERNEL32, windowsUptime } from "./windows/uptime.ts";
 
 export interface UptimeHost {

@@ -7,7 +7,7 @@ import {
   type ProcessCalls,
   sameStart,
   type Subject,
-} from "../platform/process_backend.ts";
+} from "../platform/interface/process.ts";
 import { processBackend, unsupported } from "../platform/select.ts";
 
 export const MAX_PID = 2 ** 31 - 1;

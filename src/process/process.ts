@@ -8,10 +8,10 @@ import {
   wrongType,
 } from "../arguments.ts";
 import { NoSuchProcess, TimeoutExpired } from "../errors.ts";
-import { ownPid } from "../ffi/runtime.ts";
-import type { ExitCode, Identity, Subject } from "../platform/process_backend.ts";
+import { ownPid } from "../runtime/host.ts";
+import type { ExitCode, Identity, Subject } from "../platform/interface/process.ts";
 import { processBackend } from "../platform/select.ts";
-import { planChange, resourceId, toLimits } from "../resource/exact_limits.ts";
+import { planChange, resourceId, toLimits } from "./exact_limits.ts";
 import { type Connection, CONNECTION_KINDS, type ConnectionKind } from "../types/network.ts";
 import type {
   Ids,
@@ -28,7 +28,7 @@ import type {
   WaitOptions,
 } from "../types/process.ts";
 import type { Limits, Resource } from "../types/resource.ts";
-import { ancestorsOf, ChildFinder, descendantsOf, parentOf } from "./family.ts";
+import { ancestorsOf, ChildFinder, descendantsOf, parentOf } from "./tree/family.ts";
 import {
   couldBePid,
   exists,
@@ -41,8 +41,8 @@ import {
 } from "./identity.ts";
 import { checkFields, rowReader } from "./rows.ts";
 import { signalNumber } from "./signals.ts";
-import { killTree, signalTree } from "./tree_signals.ts";
-import { checkWaitOptions, waitForExits } from "./waiting.ts";
+import { killTree, signalTree } from "./tree/tree_signals.ts";
+import { checkWaitOptions, waitForExits } from "./wait/waiting.ts";
 
 /** How a wait for several processes ended. */
 export interface WaitResult {

@@ -2,7 +2,7 @@
 
 import { checkChoice, wrongType } from "../arguments.ts";
 import { AccessDenied, Unsupported, ZombieProcess } from "../errors.ts";
-import type { ProcessCalls, Subject } from "../platform/process_backend.ts";
+import type { ProcessCalls, Subject } from "../platform/interface/process.ts";
 import { processBackend } from "../platform/select.ts";
 import type { ProcessField, ProcessRow } from "../types/process.ts";
 

@@ -1,4 +1,4 @@
-import type { LimitIds } from "../platform/backend.ts";
+import type { LimitIds } from "../platform/interface/limits.ts";
 import { backend } from "../platform/select.ts";
 
 const ids: LimitIds = backend().limitIds;

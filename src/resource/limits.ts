@@ -1,10 +1,10 @@
 import { checkInteger } from "../arguments.ts";
-import { ownPid } from "../ffi/runtime.ts";
+import { ownPid } from "../runtime/host.ts";
 import { hostCall } from "../platform/select.ts";
 import { MAX_PID } from "../process/identity.ts";
 import { Process } from "../process/process.ts";
 import type { Limits, Resource } from "../types/resource.ts";
-import { planChange, resourceId, toLimits } from "./exact_limits.ts";
+import { planChange, resourceId, toLimits } from "../process/exact_limits.ts";
 
 /**
  * The caller's soft and hard limit on a resource.

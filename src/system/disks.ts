@@ -1,5 +1,5 @@
 import { checkFlag, checkOptions, wrongType } from "../arguments.ts";
-import { builtin } from "../ffi/runtime.ts";
+import { builtin } from "../runtime/host.ts";
 import { hostCall } from "../platform/select.ts";
 import type { DiskIoCounters, DiskPartition, DiskUsage } from "../types/system.ts";
 import { percentOf } from "./percent.ts";

@@ -1,6 +1,6 @@
 import { checkChoice, checkInteger } from "../arguments.ts";
 import { NoSuchProcess } from "../errors.ts";
-import { occupiesPort } from "../platform/addresses.ts";
+import { occupiesPort } from "../platform/common/addresses.ts";
 import { backend, hostCall } from "../platform/select.ts";
 import { Process } from "../process/process.ts";
 import {

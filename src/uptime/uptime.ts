@@ -1,5 +1,5 @@
 import { hostUptimeSources } from "../platform/select_uptime.ts";
-import { bootTimeFrom } from "../platform/uptime_backend.ts";
+import { bootTimeFrom } from "../platform/interface/uptime.ts";
 import type { BackendName, UptimeBackend } from "../types/uptime.ts";
 
 /**

@@ -6,9 +6,9 @@ import {
   assertStringIncludes,
 } from "@std/assert";
 import { readFileSync } from "node:fs";
-import { COMMANDS_HELP, runCommand } from "../../src/cli/commands.ts";
-import { HELP as PS_HELP } from "../../src/cli/ps.ts";
-import { PS_FIELDS } from "../../src/cli/ps_fields.ts";
+import { COMMANDS as LOADERS, COMMANDS_HELP, runCommand } from "../../src/cli/subcommands.ts";
+import { HELP as PS_HELP } from "../../src/cli/commands/ps/ps.ts";
+import { PS_FIELDS } from "../../src/cli/commands/ps/fields.ts";
 import { UsageError } from "../../src/cli/usage.ts";
 import { projectPath } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
@@ -59,7 +59,7 @@ test("bad usage exits with 2, and a PID that nobody has with 1", async () => {
 
 test("every command has its help, and the manual has every flag and field", async () => {
   for (const name of COMMANDS) {
-    const { HELP } = await import(`../../src/cli/${name}.ts`);
+    const { HELP } = await LOADERS[name]();
     assert(HELP.startsWith(`Usage: hostpulse ${name}`));
     assertStringIncludes(manual, HELP.split("\n")[0].slice("Usage: ".length));
   }

@@ -2,7 +2,7 @@
 
 import process from "node:process";
 import { main } from "../../src/cli/main.ts";
-import type { ProcessBackend } from "../../src/platform/process_backend.ts";
+import type { ProcessBackend } from "../../src/platform/interface/process.ts";
 import { backend, useBackend } from "../../src/platform/select.ts";
 import { becomeNobody } from "../support/isolated.ts";
 
@@ -16,7 +16,7 @@ const DISGUISES = {
   async nobody() {
     // That user may be unable to read the source, or the FFI package.
     await import(`../../src/cli/${process.argv[2]}.ts`);
-    await import("../../src/cli/commands.ts");
+    await import("../../src/cli/subcommands.ts");
     real.calls.getpagesize!();
     becomeNobody();
   },

@@ -2,7 +2,7 @@
 
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import process from "node:process";
-import { TopSampler } from "../../src/cli/top_sampler.ts";
+import { TopSampler } from "../../src/cli/commands/top/sampler.ts";
 import { buildC } from "../support/c.ts";
 import { start, until, withChild } from "../support/children.ts";
 import { printed } from "./support.ts";

@@ -1,7 +1,7 @@
 // What each part of the contract is given.
 
 import { assert } from "@std/assert";
-import type { Backend } from "../../src/platform/backend.ts";
+import type { Backend } from "../../src/platform/interface/backend.ts";
 
 export interface Contract {
   /** The system that the backend serves, as Node names it. */

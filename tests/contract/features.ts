@@ -3,8 +3,9 @@
 
 import { tmpdir } from "node:os";
 import * as api from "../../mod.ts";
-import type { Backend, HostCalls } from "../../src/platform/backend.ts";
-import type { ProcessCalls } from "../../src/platform/process_backend.ts";
+import type { Backend } from "../../src/platform/interface/backend.ts";
+import type { HostCalls } from "../../src/platform/interface/host.ts";
+import type { ProcessCalls } from "../../src/platform/interface/process.ts";
 
 export interface Feature {
   offeredBy(backend: Backend): boolean;

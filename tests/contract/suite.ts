@@ -2,7 +2,7 @@
 // no /proc, no root, no C compiler, no other program and no pipes.
 
 import { assert } from "@std/assert";
-import type { Backend } from "../../src/platform/backend.ts";
+import type { Backend } from "../../src/platform/interface/backend.ts";
 import { backend as hostBackend, useBackend } from "../../src/platform/select.ts";
 import { test } from "../support/test.ts";
 import type { Contract } from "./contract.ts";

@@ -4,7 +4,7 @@ import { decodeCString } from "../../src/ffi/text.ts";
 import { linuxBackend } from "../../src/platform/linux/backend.ts";
 import { LINUX_LIBC } from "../../src/platform/linux/symbols.ts";
 import { useBackend } from "../../src/platform/select.ts";
-import type { Arch } from "../../src/platform/table.ts";
+import type { Arch } from "../../src/platform/interface/abi.ts";
 
 const libc = lazyLibrary(LINUX_LIBC);
 type Symbols = ReturnType<typeof libc>["symbols"];

@@ -3,7 +3,7 @@ import { arch } from "node:process";
 import { NoSuchProcess, pidExists, pids, Process, SystemCallError } from "../../mod.ts";
 import { linuxBackend } from "../../src/platform/linux/backend.ts";
 import { useBackend } from "../../src/platform/select.ts";
-import type { Arch } from "../../src/platform/table.ts";
+import type { Arch } from "../../src/platform/interface/abi.ts";
 import { isolated, PID_NAMESPACE } from "../support/isolated.ts";
 import { withPuppet } from "../support/puppet.ts";
 import { test } from "../support/test.ts";

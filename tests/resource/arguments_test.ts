@@ -1,6 +1,6 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import { getrlimit, getrusage, prlimit, setrlimit, Unsupported } from "../../mod.ts";
-import type { Backend } from "../../src/platform/backend.ts";
+import type { Backend } from "../../src/platform/interface/backend.ts";
 import { LINUX_ABI } from "../../src/platform/linux/layouts.ts";
 import { decodeLimit, encodeLimit } from "../../src/platform/posix/resource.ts";
 import { useBackend } from "../../src/platform/select.ts";

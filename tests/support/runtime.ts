@@ -13,8 +13,8 @@ export function projectPath(path = "") {
 export function scriptCommand(script: string, args: string[] = [], denoFlags = ["-A"]) {
   const flags = {
     deno: ["run", "--quiet", "--no-prompt", "--config", projectPath("deno.json"), ...denoFlags],
-    node: ["--import", new URL("node_hooks.mjs", import.meta.url).href],
-    bun: ["--preload", projectPath("tests/support/bun_hooks.mjs")],
+    node: ["--import", new URL("../../scripts/hooks/node_hooks.mjs", import.meta.url).href],
+    bun: ["--preload", projectPath("scripts/hooks/bun_hooks.mjs")],
   }[runtime];
   return [process.execPath, ...flags, script, ...args];
 }

@@ -1,4 +1,4 @@
-import { writeOut } from "../../ffi/console.ts";
+import { writeOut } from "../../runtime/console.ts";
 import { UNPRINTABLE } from "./escape.ts";
 
 function plain(_key: string, value: unknown): unknown {

@@ -1,7 +1,7 @@
 // A report as it is printed: sections of lines.
 
-import { isTerminal, wantsColor, writeOut } from "../../ffi/console.ts";
-import { terminalSize } from "../../ffi/terminal.ts";
+import { isTerminal, wantsColor, writeOut } from "../../runtime/console.ts";
+import { terminalSize } from "../../runtime/terminal.ts";
 import { dim, join, paint, span, type Text } from "./line.ts";
 import { table } from "./table.ts";
 

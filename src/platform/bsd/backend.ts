@@ -1,5 +1,5 @@
-import type { Backend } from "../backend.ts";
-import type { Arch } from "../table.ts";
+import type { Backend } from "../interface/backend.ts";
+import type { Arch } from "../interface/abi.ts";
 import { dragonflyBackend } from "./dragonfly.ts";
 import { freebsdBackend } from "./freebsd/backend.ts";
 import { netbsdBackend } from "./netbsd/backend.ts";

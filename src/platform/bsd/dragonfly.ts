@@ -3,7 +3,7 @@
 import { type LazyLibrary, lazyLibrary } from "../../ffi/library.ts";
 import { i64, layout, u64 } from "../../ffi/struct.ts";
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
-import type { Backend } from "../backend.ts";
+import type { Backend } from "../interface/backend.ts";
 import { clockReader } from "../posix/clock.ts";
 import { diskUsage } from "../posix/disk.ts";
 import { rusageLayout } from "../posix/layouts.ts";

@@ -1,5 +1,5 @@
-import { type ExitSource, ExitWatcher } from "../exit_watcher.ts";
-import type { ExitCode, ProcessBackend } from "../process_backend.ts";
+import { type ExitSource, ExitWatcher } from "../common/exit_watcher.ts";
+import type { ExitCode, ProcessBackend } from "../interface/process.ts";
 import { type KqueueHost, kqueueWatcher } from "./kqueue.ts";
 
 /**

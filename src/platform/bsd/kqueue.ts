@@ -3,12 +3,12 @@
 import { allocate } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import type { Bound, SymbolTable } from "../../ffi/symbols.ts";
-import { type ExitQueue, type ExitSource, ExitWatcher } from "../exit_watcher.ts";
+import { type ExitQueue, type ExitSource, ExitWatcher } from "../common/exit_watcher.ts";
 import { decodeWaitStatus } from "../posix/control.ts";
 import { errnoError } from "../posix/errno.ts";
 import type { PosixAbi } from "../posix/layouts.ts";
 import type { PosixSymbols } from "../posix/symbols.ts";
-import { type ExitCode, type Identity, sameStart } from "../process_backend.ts";
+import { type ExitCode, type Identity, sameStart } from "../interface/process.ts";
 
 // queue, changes, their count, events, their capacity, struct timespec *
 const KEVENT_PARAMETERS = ["i32", "buffer", "i32", "buffer", "i32", "buffer"] as const;

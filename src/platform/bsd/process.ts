@@ -7,7 +7,7 @@ import type { Ids, ProcessCpuTimes } from "../../types/process.ts";
 import { decodeWaitStatus, kill, setpriority } from "../posix/control.ts";
 import { signalSet } from "../posix/process_text.ts";
 import { userName } from "../posix/user_names.ts";
-import type { ExitCode, Identity, ProcessBackend, ProcessCalls } from "../process_backend.ts";
+import type { ExitCode, Identity, ProcessBackend, ProcessCalls } from "../interface/process.ts";
 import type { Bsd, Dialect } from "./context.ts";
 import { exitWatch } from "./exits.ts";
 import type { RecordKey } from "./layouts.ts";

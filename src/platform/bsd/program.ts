@@ -3,7 +3,7 @@
 import { AccessDenied, ZombieProcess } from "../../errors.ts";
 import { decodeCString } from "../../ffi/text.ts";
 import { completeName, splitStrings } from "../posix/process_text.ts";
-import type { ProcessCalls } from "../process_backend.ts";
+import type { ProcessCalls } from "../interface/process.ts";
 import type { Bsd, Dialect } from "./context.ts";
 import { type BsdSubject, whenNotBusy } from "./records.ts";
 

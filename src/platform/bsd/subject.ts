@@ -1,7 +1,7 @@
 // Processes on systems that know them only by PID: macOS and the BSDs.
 
 import { NoSuchProcess, ZombieProcess } from "../../errors.ts";
-import { type Identity, sameStart, type Subject } from "../process_backend.ts";
+import { type Identity, sameStart, type Subject } from "../interface/process.ts";
 
 /** What the process record says of a PID. */
 export interface Sighting extends Identity {

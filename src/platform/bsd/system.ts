@@ -3,7 +3,7 @@
 import { Struct } from "../../ffi/struct.ts";
 import { once } from "../../memo.ts";
 import type { CpuTimes } from "../../types/system.ts";
-import type { HostCalls, SwapFigures } from "../backend.ts";
+import type { HostCalls, SwapFigures } from "../interface/host.ts";
 import { diskUsage } from "../posix/disk.ts";
 import { resourceCalls } from "../posix/resource.ts";
 import type { Bsd } from "./context.ts";

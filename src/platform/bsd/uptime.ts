@@ -4,8 +4,8 @@ import type { OptionalLibrary } from "../../ffi/fallback.ts";
 import { type Field, i32, i64, type Layout, layout, Struct } from "../../ffi/struct.ts";
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";
-import type { AbiTable } from "../table.ts";
-import { type Clock, fromBootTime } from "../uptime_backend.ts";
+import type { AbiTable } from "../interface/abi.ts";
+import { type Clock, fromBootTime } from "../interface/uptime.ts";
 
 const SYMBOLS = {
   // name, its length, old value, size_t *its size, new value, its size

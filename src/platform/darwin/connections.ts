@@ -2,8 +2,8 @@
 
 import { AccessDenied, NoSuchProcess } from "../../errors.ts";
 import type { Connection, ConnectionKind } from "../../types/network.ts";
-import { heldBy, kindCovers } from "../addresses.ts";
-import type { ProcessBackend } from "../process_backend.ts";
+import { heldBy, kindCovers } from "../common/addresses.ts";
+import type { ProcessBackend } from "../interface/process.ts";
 import { CONSTANTS, ERRNOS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { describeDescriptors } from "./descriptors.ts";

@@ -1,6 +1,6 @@
 import { type LazyLibrary, lazyLibrary } from "../../ffi/library.ts";
 import { Sysctl } from "../bsd/sysctl.ts";
-import type { Arch } from "../table.ts";
+import type { Arch } from "../interface/abi.ts";
 import { DARWIN_ABI } from "./layouts.ts";
 import { type DarwinSymbols, LIBSYSTEM } from "./symbols.ts";
 

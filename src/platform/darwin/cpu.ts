@@ -1,6 +1,6 @@
 import type { Struct } from "../../ffi/struct.ts";
 import type { CpuTimes } from "../../types/system.ts";
-import type { HostCalls } from "../backend.ts";
+import type { HostCalls } from "../interface/host.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import type { FieldOf } from "./layouts.ts";

@@ -2,7 +2,7 @@ import { allocate } from "../../ffi/library.ts";
 import { Struct } from "../../ffi/struct.ts";
 import { encodeCString } from "../../ffi/text.ts";
 import type { DiskPartition } from "../../types/system.ts";
-import type { DiskFigures } from "../backend.ts";
+import type { DiskFigures } from "../interface/host.ts";
 import { diskUsage } from "../posix/disk.ts";
 import { lastError } from "../posix/errno.ts";
 import { CONSTANTS } from "./constants.ts";

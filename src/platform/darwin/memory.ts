@@ -1,4 +1,4 @@
-import type { HostCalls } from "../backend.ts";
+import type { HostCalls } from "../interface/host.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";

@@ -1,12 +1,12 @@
 import { AccessDenied, NoSuchProcess, Unsupported, ZombieProcess } from "../../errors.ts";
-import { ownPid } from "../../ffi/runtime.ts";
+import { ownPid } from "../../runtime/host.ts";
 import { once } from "../../memo.ts";
 import type { ProcessStatus } from "../../types/process.ts";
 import { terminalPath } from "../bsd/terminal.ts";
 import { kill, setpriority } from "../posix/control.ts";
 import { signalSet } from "../posix/process_text.ts";
 import { resourceCalls } from "../posix/resource.ts";
-import type { ProcessCalls } from "../process_backend.ts";
+import type { ProcessCalls } from "../interface/process.ts";
 import { connections } from "./connections.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";

@@ -4,7 +4,7 @@ import { NoSuchProcess } from "../../errors.ts";
 import { oncePerKey } from "../../memo.ts";
 import { kqueueWatcher } from "../bsd/kqueue.ts";
 import { BSD_SIGNALS } from "../bsd/layouts.ts";
-import type { ExitSource } from "../exit_watcher.ts";
+import type { ExitSource } from "../common/exit_watcher.ts";
 import { decodeWaitStatus } from "../posix/control.ts";
 import { userName } from "../posix/user_names.ts";
 import {
@@ -12,7 +12,7 @@ import {
   type Identity,
   type ProcessBackend,
   sameStart,
-} from "../process_backend.ts";
+} from "../interface/process.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { isAtRest, processCalls } from "./process_calls.ts";

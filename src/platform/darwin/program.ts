@@ -5,7 +5,7 @@ import { allocate } from "../../ffi/library.ts";
 import { decode } from "../../ffi/text.ts";
 import { once } from "../../memo.ts";
 import { completeName } from "../posix/process_text.ts";
-import type { ProcessCalls } from "../process_backend.ts";
+import type { ProcessCalls } from "../interface/process.ts";
 import { CONSTANTS, ERRNOS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { parseStartStrings, type StartStrings } from "./start_strings.ts";

@@ -2,7 +2,7 @@
 
 import { Unsupported } from "../../errors.ts";
 import { allocate } from "../../ffi/library.ts";
-import { ownPid } from "../../ffi/runtime.ts";
+import { ownPid } from "../../runtime/host.ts";
 import { Struct } from "../../ffi/struct.ts";
 import type { Sighting } from "../bsd/subject.ts";
 import { unknownRecord } from "../bsd/sysctl.ts";

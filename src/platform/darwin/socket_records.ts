@@ -3,7 +3,7 @@
 import { Struct } from "../../ffi/struct.ts";
 import { decodeCString } from "../../ffi/text.ts";
 import type { Connection } from "../../types/network.ts";
-import { formatIpv4, formatIpv6 } from "../addresses.ts";
+import { formatIpv4, formatIpv6 } from "../common/addresses.ts";
 import { unknownRecord } from "../bsd/sysctl.ts";
 import { CONSTANTS } from "./constants.ts";
 import { type FieldOf, STRUCTS } from "./layouts.ts";

@@ -2,7 +2,7 @@ import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import { KQUEUE_SYMBOLS } from "../bsd/kqueue.ts";
 import { SYSCTL_SYMBOLS } from "../bsd/sysctl.ts";
 import { POSIX_SYMBOLS } from "../posix/symbols.ts";
-import type { Arch } from "../table.ts";
+import type { Arch } from "../interface/abi.ts";
 
 // Nothing here may be variadic: Apple silicon passes such arguments on the stack.
 const SYMBOLS = {

@@ -1,6 +1,6 @@
 // The unit of proc_pid_rusage's CPU times.
 
-import { ownPid } from "../../ffi/runtime.ts";
+import { ownPid } from "../../runtime/host.ts";
 import { Struct } from "../../ffi/struct.ts";
 import { lastError } from "../posix/errno.ts";
 import { resourceCalls } from "../posix/resource.ts";

@@ -1,5 +1,5 @@
 import { type LazyLibrary, lazyLibrary } from "../../ffi/library.ts";
-import type { Backend } from "../backend.ts";
+import type { Backend } from "../interface/backend.ts";
 import { clockReader } from "../posix/clock.ts";
 import { diskUsage } from "../posix/disk.ts";
 import { resourceCalls } from "../posix/resource.ts";

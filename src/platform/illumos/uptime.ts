@@ -6,8 +6,8 @@ import { layout, Struct, u32, u64, u8 } from "../../ffi/struct.ts";
 import type { Bound, LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import { encodeCString } from "../../ffi/text.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";
-import type { AbiTable } from "../table.ts";
-import { type Clock, fromBootTime } from "../uptime_backend.ts";
+import type { AbiTable } from "../interface/abi.ts";
+import { type Clock, fromBootTime } from "../interface/uptime.ts";
 
 const SYMBOLS = {
   kstat_open: { parameters: [], result: "usize" },

@@ -4,9 +4,9 @@ import type { Files, OptionalLibrary } from "../../ffi/fallback.ts";
 import { array, i32, layout, Struct } from "../../ffi/struct.ts";
 import type { LibrarySpec } from "../../ffi/symbols.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";
-import { parseProcUptime } from "../linux/uptime.ts";
-import type { AbiTable } from "../table.ts";
-import { type Clock, fromBootTime, fromUptime } from "../uptime_backend.ts";
+import { parseProcUptime } from "../common/proc_uptime.ts";
+import type { AbiTable } from "../interface/abi.ts";
+import { type Clock, fromBootTime, fromUptime } from "../interface/uptime.ts";
 
 export const LIBROOT = {
   names: ["libroot.so"],

@@ -1,4 +1,4 @@
-import type { Backend } from "../backend.ts";
+import type { Backend } from "../interface/backend.ts";
 import { clockReader } from "../posix/clock.ts";
 import { diskUsage } from "../posix/disk.ts";
 import { resourceCalls } from "../posix/resource.ts";

@@ -1,7 +1,7 @@
 import { type LazyLibrary, lazyLibrary } from "../../ffi/library.ts";
 import { once } from "../../memo.ts";
 import { pageSize } from "../posix/resource.ts";
-import type { Arch } from "../table.ts";
+import type { Arch } from "../interface/abi.ts";
 import { KernelFiles } from "./files.ts";
 import { LINUX_ABI, type LinuxAbi } from "./layouts.ts";
 import { LINUX_LIBC, type LinuxSymbols } from "./symbols.ts";

@@ -2,7 +2,7 @@
 
 import { bytes, i16, i32, i64, layout, u16, u32, u64, u8 } from "../../ffi/struct.ts";
 import { COMMON_ERRNOS, rusageLayout, TIMESPEC } from "../posix/layouts.ts";
-import type { Arch } from "../table.ts";
+import type { Arch } from "../interface/abi.ts";
 
 const ERRNOS = {
   ...COMMON_ERRNOS,

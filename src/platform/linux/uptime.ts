@@ -6,8 +6,9 @@ import { i64, layout, readNumber } from "../../ffi/struct.ts";
 import type { Bound, LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import { decode, encodeCString } from "../../ffi/text.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";
-import type { AbiTable } from "../table.ts";
-import { type Clock, fromBootTime, fromUptime } from "../uptime_backend.ts";
+import { parseProcUptime } from "../common/proc_uptime.ts";
+import type { AbiTable } from "../interface/abi.ts";
+import { type Clock, fromBootTime, fromUptime } from "../interface/uptime.ts";
 
 // Deno compiles a stub for each symbol as it opens a library, so the command keeps this short.
 const SYMBOLS = {
@@ -60,12 +61,6 @@ export interface LinuxUptimeOptions {
   files: Files;
   procRoot: string;
   now: Clock;
-}
-
-/** The first figure of a /proc/uptime. */
-export function parseProcUptime(text: string | null): number | null {
-  const figure = text?.match(/^\s*(\d+(?:\.\d+)?)(?:\s|$)/);
-  return figure ? Number(figure[1]) : null;
 }
 
 export function linuxUptime({ libc, files, procRoot, now }: LinuxUptimeOptions): UptimeBackend {

@@ -1,7 +1,7 @@
 // Acting on a process by its PID. The caller has just checked whose PID that is.
 
 import { AccessDenied } from "../../errors.ts";
-import type { ExitCode } from "../process_backend.ts";
+import type { ExitCode } from "../interface/process.ts";
 import { lastError } from "./errno.ts";
 import type { Posix } from "./layouts.ts";
 

@@ -1,6 +1,6 @@
 import { Struct } from "../../ffi/struct.ts";
 import { encodeCString } from "../../ffi/text.ts";
-import type { DiskFigures } from "../backend.ts";
+import type { DiskFigures } from "../interface/host.ts";
 import { lastError } from "./errno.ts";
 import type { Posix } from "./layouts.ts";
 

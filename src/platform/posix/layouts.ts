@@ -3,8 +3,8 @@
 import type { LazyLibrary } from "../../ffi/library.ts";
 import { type Field, i64, type Layout, layout } from "../../ffi/struct.ts";
 import type { ResourceUsage } from "../../types/resource.ts";
-import type { LimitIds } from "../backend.ts";
-import type { AbiTable } from "../table.ts";
+import type { LimitIds } from "../interface/limits.ts";
+import type { AbiTable } from "../interface/abi.ts";
 import type { PosixSymbols } from "./symbols.ts";
 
 /** The numbers that every Unix inherited. A platform adds those of its own that it meets. */

@@ -2,7 +2,8 @@ import { Unsupported } from "../../errors.ts";
 import { type Field, Struct } from "../../ffi/struct.ts";
 import { once } from "../../memo.ts";
 import type { ResourceUsage } from "../../types/resource.ts";
-import { type ExactLimits, type HostCalls, UNLIMITED } from "../backend.ts";
+import type { HostCalls } from "../interface/host.ts";
+import { type ExactLimits, UNLIMITED } from "../interface/limits.ts";
 import { lastError } from "./errno.ts";
 import type { Posix, PosixAbi } from "./layouts.ts";
 

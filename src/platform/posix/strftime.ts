@@ -2,10 +2,10 @@
 
 import { optionalLibrary } from "../../ffi/fallback.ts";
 import { allocate } from "../../ffi/library.ts";
-import { arch, os } from "../../ffi/runtime.ts";
+import { arch, os } from "../../runtime/host.ts";
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import { encodeCString } from "../../ffi/text.ts";
-import type { AbiTable } from "../table.ts";
+import type { AbiTable } from "../interface/abi.ts";
 
 const SYMBOLS = {
   setlocale: { parameters: ["i32", "buffer"], result: "usize" },

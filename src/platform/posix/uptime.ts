@@ -5,8 +5,8 @@ import { readMemory } from "../../ffi/library.ts";
 import { i16, i32, i64, type Layout, layout, Struct, u32 } from "../../ffi/struct.ts";
 import type { LibrarySpec } from "../../ffi/symbols.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";
-import type { AbiTable } from "../table.ts";
-import { type Clock, fromBootTime } from "../uptime_backend.ts";
+import type { AbiTable } from "../interface/abi.ts";
+import { type Clock, fromBootTime } from "../interface/uptime.ts";
 
 type Symbols = {
   setutxent: { parameters: []; result: "void" };

@@ -1,5 +1,5 @@
 import { once } from "../../memo.ts";
-import type { Backend } from "../backend.ts";
+import type { Backend } from "../interface/backend.ts";
 import { clockCalls } from "./clocks.ts";
 import { windowsContext, type WindowsOptions } from "./context.ts";
 import { cpuCalls } from "./cpu.ts";

@@ -1,4 +1,4 @@
-import type { HostCalls } from "../backend.ts";
+import type { HostCalls } from "../interface/host.ts";
 import type { Windows } from "./context.ts";
 import { Cell, TICKS_PER_SECOND } from "./native.ts";
 import { silentFailure } from "./status.ts";

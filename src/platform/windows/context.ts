@@ -1,7 +1,7 @@
 import { allocate, type LazyLibrary, lazyLibrary } from "../../ffi/library.ts";
 import type { Bound } from "../../ffi/symbols.ts";
 import { once } from "../../memo.ts";
-import type { Arch } from "../table.ts";
+import type { Arch } from "../interface/abi.ts";
 import { silentFailure } from "./status.ts";
 import { ADVAPI32, IPHLPAPI, KERNEL32, NTDLL } from "./symbols.ts";
 import { decodeWideString, PATH_UNITS } from "./wide.ts";

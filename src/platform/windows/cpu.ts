@@ -3,7 +3,7 @@
 import { allocate } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import type { CpuFrequency, CpuStats, CpuTimes } from "../../types/system.ts";
-import type { HostCalls } from "../backend.ts";
+import type { HostCalls } from "../interface/host.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";

@@ -1,6 +1,6 @@
 import { addressOf } from "../../ffi/library.ts";
 import { Struct } from "../../ffi/struct.ts";
-import type { DiskFigures } from "../backend.ts";
+import type { DiskFigures } from "../interface/host.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";

@@ -1,7 +1,7 @@
 // Windows' records. They are the same on x64 and arm64. Times are in units of 100 ns.
 
 import { array, bytes, i64, layout, u16, u32, u64, u8 } from "../../ffi/struct.ts";
-import type { AbiTable } from "../table.ts";
+import type { AbiTable } from "../interface/abi.ts";
 import { NATIVE_CONSTANTS, PUBLISHED_CONSTANTS } from "./constants.ts";
 
 const PUBLISHED_STRUCTS = {

@@ -1,5 +1,5 @@
 import { Struct } from "../../ffi/struct.ts";
-import type { MemoryFigures, SwapFigures } from "../backend.ts";
+import type { MemoryFigures, SwapFigures } from "../interface/host.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";

@@ -2,7 +2,7 @@ import { Unsupported } from "../../errors.ts";
 import { readMemory } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import type { Connection, ConnectionKind, NetIoCounters } from "../../types/network.ts";
-import { formatIp, kindCovers } from "../addresses.ts";
+import { formatIp, kindCovers } from "../common/addresses.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";

@@ -1,7 +1,7 @@
 import type { OptionalLibrary } from "../../ffi/fallback.ts";
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";
-import { type Clock, fromUptime } from "../uptime_backend.ts";
+import { type Clock, fromUptime } from "../interface/uptime.ts";
 
 const SYMBOLS = {
   GetTickCount64: { parameters: [], result: "u64", optional: true },

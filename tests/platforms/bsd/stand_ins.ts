@@ -7,7 +7,7 @@ import { netbsdBackend } from "../../../src/platform/bsd/netbsd/backend.ts";
 import { openbsdBackend } from "../../../src/platform/bsd/openbsd/backend.ts";
 import { FREEBSD_LIBC, NETBSD_LIBC, OPENBSD_LIBC } from "../../../src/platform/bsd/symbols.ts";
 import { useBackend } from "../../../src/platform/select.ts";
-import type { Arch } from "../../../src/platform/table.ts";
+import type { Arch } from "../../../src/platform/interface/abi.ts";
 import { blockUntil } from "../../contract/children.ts";
 import { type Child, withChild } from "../../support/children.ts";
 import { test } from "../../support/test.ts";

@@ -4,7 +4,7 @@ import { assert, assertEquals, assertThrows } from "@std/assert";
 import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { netConnections, Process, processesOnPort, Unsupported } from "../../../mod.ts";
-import { withHolder } from "../../network/support.ts";
+import { withHolder } from "../../system/network/support.ts";
 import { withFolder } from "../../support/children.ts";
 import { pidsOf } from "../../support/puppet.ts";
 import { macTest, quirk } from "./stand_in.ts";

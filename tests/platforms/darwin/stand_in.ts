@@ -3,7 +3,7 @@
 import { darwinBackend } from "../../../src/platform/darwin/backend.ts";
 import { LIBSYSTEM } from "../../../src/platform/darwin/symbols.ts";
 import { useBackend } from "../../../src/platform/select.ts";
-import type { Arch } from "../../../src/platform/table.ts";
+import type { Arch } from "../../../src/platform/interface/abi.ts";
 import { test } from "../../support/test.ts";
 import { type Faults, standIn } from "../stand_in/build.ts";
 import { CLANG } from "../support/targets.ts";

@@ -1,6 +1,6 @@
 import { assertEquals, assertThrows } from "@std/assert";
 import { SystemCallError } from "../../../src/errors.ts";
-import { UNLIMITED } from "../../../src/platform/backend.ts";
+import { UNLIMITED } from "../../../src/platform/interface/limits.ts";
 import { illumosBackend } from "../../../src/platform/illumos/backend.ts";
 import { ILLUMOS_ABI } from "../../../src/platform/illumos/layouts.ts";
 import { ILLUMOS_LIBC } from "../../../src/platform/illumos/symbols.ts";

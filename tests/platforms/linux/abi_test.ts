@@ -1,7 +1,7 @@
 import { LINUX_ABI } from "../../../src/platform/linux/layouts.ts";
 import { LINUX_LIBC } from "../../../src/platform/linux/symbols.ts";
 import { LINUX_UPTIME_ABI, LINUX_UPTIME_LIBC } from "../../../src/platform/linux/uptime.ts";
-import type { AbiTable } from "../../../src/platform/table.ts";
+import type { AbiTable } from "../../../src/platform/interface/abi.ts";
 import { testAbi } from "../support/abi.ts";
 
 // deno-fmt-ignore

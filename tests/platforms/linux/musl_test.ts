@@ -19,7 +19,7 @@ function bun(command: "run" | "test", file: string) {
     // libstdc++ asks for glibc's loader by this name, and gets the bridge.
     const bridge = join(folder, "ld-linux-x86-64.so.2");
     await output(["musl-gcc", "-shared", "-fPIC", "-o", bridge, here("musl_bridge.c")]);
-    const hooks = projectPath("tests/support/bun_hooks.mjs");
+    const hooks = projectPath("scripts/hooks/bun_hooks.mjs");
     const result = await run([toolPath("bun-musl", "bin/bun"), command, "--preload", hooks, file], {
       cwd: projectPath(),
       env: { LD_LIBRARY_PATH: folder, NO_COLOR: "1" },

@@ -36,7 +36,7 @@ test("32-bit arm: uptime() works, and the rest is Unsupported", ["qemu-arm-stati
     "/usr/arm-linux-gnueabihf",
     toolPath("node-arm32", "bin/node"),
   ];
-  const hooks = projectPath("tests/support/node_hooks.mjs");
+  const hooks = projectPath("scripts/hooks/node_hooks.mjs");
   const probe = fileURLToPath(new URL("no_table_probe.ts", import.meta.url));
   const seen = JSON.parse(await output([...node, "--import", hooks, probe]));
   assertEquals(seen.arch, "arm");

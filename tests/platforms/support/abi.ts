@@ -4,7 +4,7 @@
 import { assert, assertEquals } from "@std/assert";
 import { WIDTHS } from "../../../src/ffi/struct.ts";
 import type { LibrarySpec, SymbolDefinition } from "../../../src/ffi/symbols.ts";
-import type { AbiTable } from "../../../src/platform/table.ts";
+import type { AbiTable } from "../../../src/platform/interface/abi.ts";
 import { test } from "../../support/test.ts";
 import { exportsOf } from "./exports.ts";
 import { evaluate, type Headers, type Prototype, prototypes } from "./probes.ts";

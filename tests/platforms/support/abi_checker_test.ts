@@ -3,7 +3,7 @@
 import { assertEquals, assertMatch, assertThrows } from "@std/assert";
 import { type Field, i32, i64, layout } from "../../../src/ffi/struct.ts";
 import type { SymbolDefinition } from "../../../src/ffi/symbols.ts";
-import type { AbiTable } from "../../../src/platform/table.ts";
+import type { AbiTable } from "../../../src/platform/interface/abi.ts";
 import { test } from "../../support/test.ts";
 import { abiMismatches } from "./abi.ts";
 import { CLANG, type Target } from "./targets.ts";

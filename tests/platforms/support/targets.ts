@@ -1,7 +1,7 @@
 // Compiling C against another system's real headers.
 
 import { spawnSync } from "node:child_process";
-import type { Arch } from "../../../src/platform/table.ts";
+import type { Arch } from "../../../src/platform/interface/abi.ts";
 import { toolPath } from "../../../scripts/tools.mjs";
 
 export const CLANG = "clang-14";

@@ -80,7 +80,7 @@ async function nodeCommand() {
     if (code !== 0) throw new Error(`Wine could not make its prefix:\n${output}`);
     fs.writeFileSync(ready, "");
   }
-  const hooks = windowsUrl("tests/support/node_hooks.mjs");
+  const hooks = windowsUrl("scripts/hooks/node_hooks.mjs");
   return [toolPath("node-windows", "bin/node.exe"), `--import=${hooks}`];
 }
 

@@ -3,7 +3,7 @@ import type { Library } from "../../../ffi/symbols.ts";
 import { Struct } from "../../../ffi/struct.ts";
 import type { ProcessCpuTimes, ProcessStatus } from "../../../types/process.ts";
 import { decodeLimits, encodeLimits } from "../../posix/resource.ts";
-import type { ProcessBackend } from "../../process_backend.ts";
+import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
 import {
   alter,

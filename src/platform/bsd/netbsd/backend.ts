@@ -1,6 +1,7 @@
 import { type LazyLibrary, lazyLibrary } from "../../../ffi/library.ts";
 import type { Struct } from "../../../ffi/struct.ts";
-import type { Backend, MemoryFigures } from "../../backend.ts";
+import type { Backend } from "../../interface/backend.ts";
+import type { MemoryFigures } from "../../interface/host.ts";
 import { clockReader } from "../../posix/clock.ts";
 import { bsdContext } from "../context.ts";
 import { NETBSD_LIBC, type NetbsdSymbols } from "../symbols.ts";

@@ -1,9 +1,9 @@
 import { allocate } from "../../../ffi/library.ts";
 import type { Library } from "../../../ffi/symbols.ts";
 import type { ProcessStatus } from "../../../types/process.ts";
-import { type ExactLimits, UNLIMITED } from "../../backend.ts";
+import { type ExactLimits, UNLIMITED } from "../../interface/limits.ts";
 import { decodeLimit, encodeLimits } from "../../posix/resource.ts";
-import type { ProcessBackend } from "../../process_backend.ts";
+import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
 import { alter, type OwnCalls, processBackend, writeLimit } from "../process.ts";
 import type { Programs } from "../program.ts";

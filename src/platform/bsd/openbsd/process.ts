@@ -1,10 +1,10 @@
 import { Unsupported } from "../../../errors.ts";
-import { ownPid } from "../../../ffi/runtime.ts";
+import { ownPid } from "../../../runtime/host.ts";
 import type { Library } from "../../../ffi/symbols.ts";
 import { encodeCString } from "../../../ffi/text.ts";
 import type { ProcessStatus } from "../../../types/process.ts";
 import { resourceCalls } from "../../posix/resource.ts";
-import type { ProcessBackend } from "../../process_backend.ts";
+import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
 import { type OwnCalls, processBackend } from "../process.ts";
 import { type Programs, unlessWithheld } from "../program.ts";

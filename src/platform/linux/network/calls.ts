@@ -1,5 +1,5 @@
 import type { Connection, ConnectionKind } from "../../../types/network.ts";
-import type { HostCalls } from "../../backend.ts";
+import type { HostCalls } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
 import { withHolders } from "./holders.ts";
 import { parseInterfaces } from "./proc_tables.ts";

@@ -2,7 +2,7 @@
 
 import { readNumber, Struct } from "../../../ffi/struct.ts";
 import { decode, decodeCString } from "../../../ffi/text.ts";
-import { formatIp } from "../../addresses.ts";
+import { formatIp } from "../../common/addresses.ts";
 import type { Linux } from "../context.ts";
 import type { LinuxAbi } from "../layouts.ts";
 import { aligned, dump, type MessageVisitor } from "./netlink.ts";

@@ -2,7 +2,7 @@
 
 import { once } from "../../../memo.ts";
 import type { Connection } from "../../../types/network.ts";
-import { heldBy } from "../../addresses.ts";
+import { heldBy } from "../../common/addresses.ts";
 import type { Linux } from "../context.ts";
 import { type SocketVisitor, visitSockets } from "./descriptors.ts";
 import type { KernelSocket } from "./socket.ts";

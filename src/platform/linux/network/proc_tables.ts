@@ -1,7 +1,7 @@
 // The tables under /proc/net, as text.
 
 import type { NetIoCounters } from "../../../types/network.ts";
-import { formatIp } from "../../addresses.ts";
+import { formatIp } from "../../common/addresses.ts";
 import type { LinuxAbi } from "../layouts.ts";
 import { type InetTable, type KernelSocket, tcpStates, unixType } from "./socket.ts";
 

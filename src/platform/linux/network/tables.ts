@@ -2,7 +2,7 @@
 
 import { decode } from "../../../ffi/text.ts";
 import type { ConnectionKind } from "../../../types/network.ts";
-import { kindCovers, occupiesPort } from "../../addresses.ts";
+import { kindCovers, occupiesPort } from "../../common/addresses.ts";
 import type { Linux } from "../context.ts";
 import { diagInetTable, diagUnixTable } from "./diag_tables.ts";
 import { parseInetTable, parseUnixTable } from "./proc_tables.ts";

@@ -1,6 +1,6 @@
-import { ExitWatcher } from "../../exit_watcher.ts";
+import { ExitWatcher } from "../../common/exit_watcher.ts";
 import { kill } from "../../posix/control.ts";
-import type { ProcessBackend } from "../../process_backend.ts";
+import type { ProcessBackend } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import { children, isAtRest } from "./children.ts";
 import { controlCalls } from "./control.ts";
@@ -9,7 +9,7 @@ import { pollExit } from "./exit_code.ts";
 import { factCalls } from "./facts.ts";
 import { openPidfdQueue } from "./pidfd_queue.ts";
 import { programCalls } from "./program.ts";
-import { resourceUseCalls } from "./resources/calls.ts";
+import { resourceUseCalls } from "./holdings.ts";
 import type { LinuxSubject } from "./subject.ts";
 
 /** The real-time signals run up to here, and have no fixed names. */

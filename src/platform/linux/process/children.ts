@@ -1,7 +1,7 @@
 // /proc/PID/task/TID/children, and what it takes to trust it.
 
 import { decode } from "../../../ffi/text.ts";
-import type { Identity } from "../../process_backend.ts";
+import type { Identity } from "../../interface/process.ts";
 import { PF_EXITING, threadHasExited } from "./stat.ts";
 import { type LinuxSubject, readStat, startStamp, vanished } from "./subject.ts";
 

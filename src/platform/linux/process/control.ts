@@ -5,7 +5,7 @@ import { Struct } from "../../../ffi/struct.ts";
 import { kill, setpriority } from "../../posix/control.ts";
 import { lastError } from "../../posix/errno.ts";
 import { decodeLimits, encodeLimits } from "../../posix/resource.ts";
-import type { ProcessCalls } from "../../process_backend.ts";
+import type { ProcessCalls } from "../../interface/process.ts";
 import type { LinuxSubject } from "./subject.ts";
 
 /** The descriptor of /proc/PID is a pidfd, and was verified after it was opened. */

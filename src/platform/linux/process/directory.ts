@@ -1,11 +1,11 @@
 // Finding processes in /proc.
 
 import { AccessDenied, NoSuchProcess, Unsupported } from "../../../errors.ts";
-import { ownPid } from "../../../ffi/runtime.ts";
+import { ownPid } from "../../../runtime/host.ts";
 import { decode } from "../../../ffi/text.ts";
 import { once } from "../../../memo.ts";
 import type { ProcessField } from "../../../types/process.ts";
-import type { ProcessBackend } from "../../process_backend.ts";
+import type { ProcessBackend } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import { bootInstantReader, Lookups } from "./lookups.ts";
 import { type RealUidReader, realUidReader } from "./real_uid.ts";

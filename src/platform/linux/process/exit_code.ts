@@ -3,7 +3,7 @@
 import { AccessDenied } from "../../../errors.ts";
 import { Struct } from "../../../ffi/struct.ts";
 import { decodeWaitStatus } from "../../posix/control.ts";
-import type { ExitCode, Identity } from "../../process_backend.ts";
+import type { ExitCode, Identity } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import type { ProcDirectory } from "./directory.ts";
 import { processHasExited } from "./stat.ts";

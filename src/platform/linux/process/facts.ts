@@ -4,7 +4,7 @@ import { Unsupported } from "../../../errors.ts";
 import { decode } from "../../../ffi/text.ts";
 import type { Ids, MemoryInfo, SignalMasks } from "../../../types/process.ts";
 import { signalSet } from "../../posix/process_text.ts";
-import type { ProcessCalls } from "../../process_backend.ts";
+import type { ProcessCalls } from "../../interface/process.ts";
 import { parseIds, parseMask, parseUmask, statusNumbers } from "./status.ts";
 import type { LinuxSubject } from "./subject.ts";
 

@@ -2,8 +2,8 @@
 
 import { allocate } from "../../../ffi/library.ts";
 import { Struct } from "../../../ffi/struct.ts";
-import type { ExitQueue } from "../../exit_watcher.ts";
-import type { ExitCode, Identity } from "../../process_backend.ts";
+import type { ExitQueue } from "../../common/exit_watcher.ts";
+import type { ExitCode, Identity } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import type { ProcDirectory } from "./directory.ts";
 import { exitCode, pollExit } from "./exit_code.ts";

@@ -1,9 +1,9 @@
 // What a process runs, with what, and where.
 
 import { AccessDenied, NoSuchProcess } from "../../../errors.ts";
-import { yieldBriefly } from "../../../ffi/runtime.ts";
+import { yieldBriefly } from "../../../runtime/host.ts";
 import { completeName, parseArguments, splitStrings } from "../../posix/process_text.ts";
-import type { ProcessCalls } from "../../process_backend.ts";
+import type { ProcessCalls } from "../../interface/process.ts";
 import { type LinuxSubject, vanished } from "./subject.ts";
 
 /** A runtime's spawn returns before exec has laid out the arguments; this many pauses cover it. */

@@ -3,7 +3,7 @@
 
 import { type HostpulseError, NoSuchProcess, Unsupported, ZombieProcess } from "../../../errors.ts";
 import { decode } from "../../../ffi/text.ts";
-import type { Subject } from "../../process_backend.ts";
+import type { Subject } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import type { Lookups } from "./lookups.ts";
 import { parseStat, PF_EXITING, PF_KTHREAD, type Stat, threadHasExited } from "./stat.ts";

@@ -1,4 +1,4 @@
-import type { HostCalls } from "../../backend.ts";
+import type { HostCalls } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
 import { containerLimits } from "./container.ts";
 import { cpuStats, cpuTimes, percpuTimes } from "./cpu_times.ts";

@@ -1,6 +1,6 @@
 // Finding the directories of the caller's cgroups, as cgroups(7) and cgroup_namespaces(7) have it.
 
-import { ownPid } from "../../../ffi/runtime.ts";
+import { ownPid } from "../../../runtime/host.ts";
 import type { Linux } from "../context.ts";
 import { type Mount, parseMountTable } from "./mount_table.ts";
 

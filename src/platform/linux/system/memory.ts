@@ -1,5 +1,5 @@
 import { decode } from "../../../ffi/text.ts";
-import type { MemoryFigures, SwapFigures } from "../../backend.ts";
+import type { MemoryFigures, SwapFigures } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
 import { lacking, namedCounter, parseCounter, scaled } from "./counters.ts";
 

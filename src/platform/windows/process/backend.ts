@@ -1,6 +1,6 @@
 import { NoSuchProcess } from "../../../errors.ts";
 import type { Connection, ConnectionKind } from "../../../types/network.ts";
-import type { ProcessBackend } from "../../process_backend.ts";
+import type { ProcessBackend } from "../../interface/process.ts";
 import type { Windows } from "../context.ts";
 import { netConnections } from "../network.ts";
 import { cpuTimes, createTime, ioCounters, memoryInfo, numFds, ppid } from "./figures.ts";

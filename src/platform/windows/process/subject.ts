@@ -3,7 +3,7 @@
 
 import { AccessDenied, type HostpulseError, NoSuchProcess } from "../../../errors.ts";
 import { type Layout, Struct } from "../../../ffi/struct.ts";
-import { type Identity, sameStart, type Subject } from "../../process_backend.ts";
+import { type Identity, sameStart, type Subject } from "../../interface/process.ts";
 import { C } from "../constants.ts";
 import type { Windows } from "../context.ts";
 import { STRUCTS } from "../layouts.ts";

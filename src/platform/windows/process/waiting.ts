@@ -1,8 +1,8 @@
 // A wait holds a handle from start to end: the exit code is kept only while someone does.
 
 import { NoSuchProcess } from "../../../errors.ts";
-import { type ExitQueue, ExitWatcher } from "../../exit_watcher.ts";
-import type { ExitCode, ExitListener, Identity, ProcessBackend } from "../../process_backend.ts";
+import { type ExitQueue, ExitWatcher } from "../../common/exit_watcher.ts";
+import type { ExitCode, ExitListener, Identity, ProcessBackend } from "../../interface/process.ts";
 import { C } from "../constants.ts";
 import type { Windows } from "../context.ts";
 import { STRUCTS } from "../layouts.ts";

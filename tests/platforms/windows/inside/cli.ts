@@ -18,7 +18,7 @@ function hostpulse(...args: string[]) {
   return withFolder(async (folder) => {
     const paths = [join(folder, "out"), join(folder, "err")];
     const files = paths.map((path) => fs.openSync(path, "w"));
-    const hooks = new URL("../../../support/node_hooks.mjs", import.meta.url).href;
+    const hooks = new URL("../../../../scripts/hooks/node_hooks.mjs", import.meta.url).href;
     const command = ["--import", hooks, projectPath("cli.ts"), ...args];
     const [code] = await once(
       spawn(process.execPath, command, { stdio: ["ignore", ...files] }),

@@ -1,0 +1,117 @@
+// Parents, children and descendants.
+
+import { AccessDenied } from "../../errors.ts";
+import type { Identity, Subject } from "../../platform/interface/process.ts";
+import { processBackend } from "../../platform/select.ts";
+import {
+  identify,
+  IdentityMap,
+  identityOf,
+  ifPresent,
+  isGone,
+  processCall,
+  withSubject,
+} from "../identity.ts";
+
+/** Windows keeps a dead parent's PID, which a younger process may have taken since. */
+function couldBeParent(parent: Identity, child: Identity): boolean {
+  if (parent.pid === child.pid) return false;
+  const { stampSlack = 0, unorderedStamps } = processBackend();
+  if (unorderedStamps || parent.stamp === null || child.stamp === null) return true;
+  return parent.stamp <= child.stamp + stampSlack;
+}
+
+/** Null where there is none, or none that the caller can see. */
+export function parentOf(child: Identity, ppid: number): Identity | null {
+  let parent: Identity | null = null;
+  try {
+    parent = identify(ppid);
+  } catch (error) {
+    if (!isGone(error) && !(error instanceof AccessDenied)) throw error;
+  }
+  // The parent may have exited just now, and handed its children on.
+  const adopter = withSubject(child, processCall("ppid"));
+  if (adopter !== ppid) return parentOf(child, adopter);
+  return parent && couldBeParent(parent, child) ? parent : null;
+}
+
+/** Nearest first. */
+export function ancestorsOf(child: Identity, ppid: number): Identity[] {
+  const seen = new Set([child.pid]);
+  const ancestors: Identity[] = [];
+  try {
+    for (let next = parentOf(child, ppid); next && !seen.has(next.pid);) {
+      seen.add(next.pid);
+      ancestors.push(next);
+      next = parentOf(next, withSubject(next, processCall("ppid")));
+    }
+  } catch (error) {
+    if (!isGone(error)) throw error;
+    // An ancestor exited under the walk, so the line is another now.
+    return ancestorsOf(child, withSubject(child, processCall("ppid")));
+  }
+  return ancestors;
+}
+
+/** Lists children for the length of one walk; scans all processes at most once, and only if it must. */
+export class ChildFinder {
+  #byParent: Map<number, Identity[]> | undefined;
+
+  /** Ascending by PID. */
+  of(parent: Subject): Identity[] {
+    const listed = this.#byParent ? null : processBackend().children?.(parent);
+    return (listed ?? this.#fromScan(parent))
+      .filter((child) => couldBeParent(parent, child))
+      .sort((a, b) => a.pid - b.pid);
+  }
+
+  #fromScan(parent: Identity): Identity[] {
+    if (!this.#byParent) {
+      this.#byParent = scanFamilies();
+      // Had the PID changed hands before the scan, these would be the newcomer's children.
+      withSubject(parent, () => {});
+    }
+    return this.#byParent.get(parent.pid) ?? [];
+  }
+}
+
+function scanFamilies(): Map<number, Identity[]> {
+  const byParent = new Map<number, Identity[]>();
+  const ppidOf = processCall("ppid");
+  processBackend().scan({ fields: ["ppid"] }, (subject) => {
+    const ppid = ppidOf(subject);
+    const siblings = byParent.get(ppid);
+    if (siblings) siblings.push(identityOf(subject));
+    else byParent.set(ppid, [identityOf(subject)]);
+  }, () => {});
+  return byParent;
+}
+
+/**
+ * Visits the roots and their descendants once each, parents first, without recursion. `visit` runs
+ * before the process's children are listed. Processes that exit meanwhile are skipped.
+ */
+export function walkTree(
+  roots: readonly Identity[],
+  visit: (subject: Subject, parent: Identity | null) => void,
+): void {
+  const finder = new ChildFinder();
+  const seen = new IdentityMap<true>();
+  const queue: [Identity, Identity | null][] = [];
+  for (const root of roots) if (seen.add(root, true)) queue.push([root, null]);
+  for (const [member, parent] of queue) {
+    const children = ifPresent(member, (subject) => {
+      visit(subject, parent);
+      return finder.of(subject);
+    });
+    for (const child of children ?? []) if (seen.add(child, true)) queue.push([child, member]);
+  }
+}
+
+export function descendantsOf(root: Identity): Identity[] {
+  const family: Identity[] = [];
+  walkTree([root], (subject) => void family.push(identityOf(subject)));
+  // Nothing was visited if the root is gone, and opening it says why.
+  if (family.length === 0) withSubject(root, () => {});
+  return family.slice(1);
+}
