@@ -1,7 +1,20 @@
 import type { DenoApi } from "../runtime/host.ts";
 import type { Adapter, Bound, Library, LibrarySpec, SymbolTable } from "./symbols.ts";
 
-export function denoAdapter(deno: DenoApi): Adapter {
+interface DenoFfi extends DenoApi {
+  errors: { NotCapable: new (message: string) => Error };
+  dlopen(name: string, symbols: SymbolTable): { symbols: Record<string, unknown> };
+  UnsafePointer: {
+    create(address: bigint): unknown;
+    of(bytes: Uint8Array): unknown;
+    value(pointer: unknown): bigint;
+  };
+  UnsafePointerView: { getArrayBuffer(pointer: unknown, length: number): ArrayBuffer };
+}
+
+export function denoAdapter(api: DenoApi): Adapter {
+  const deno = api as DenoFfi;
+
   function memoryAt(address: bigint, length: number): ArrayBuffer {
     return deno.UnsafePointerView.getArrayBuffer(deno.UnsafePointer.create(address), length);
   }

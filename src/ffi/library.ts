@@ -3,10 +3,14 @@ import { once } from "../memo.ts";
 import { denoAdapter } from "./deno.ts";
 import { koffiAdapter } from "./koffi.ts";
 import { deno } from "../runtime/host.ts";
+import { mayUseFfi } from "../runtime/permissions.ts";
 import type { Adapter, Library, LibrarySpec, SymbolTable } from "./symbols.ts";
 
 /** Opens its library on the first call. */
 export type LazyLibrary<T extends SymbolTable> = () => Library<T>;
+
+/** The same, but gives null where the library cannot be opened. */
+export type OptionalLibrary<T extends SymbolTable> = () => Library<T> | null;
 
 const adapter: () => Adapter = once(() => deno ? denoAdapter(deno) : koffiAdapter());
 
@@ -26,6 +30,20 @@ export function lazyLibrary<T extends SymbolTable>(spec: LibrarySpec<T>): LazyLi
     const detail = cause instanceof Error ? cause.message : "no library has that role";
     throw new Unsupported(spec.names[0] ?? "FFI", `here: ${detail}`, { cause });
   });
+}
+
+/** For calls that can do without FFI. It never makes Deno prompt. Without `spec` it gives null. */
+export function optionalLibrary<T extends SymbolTable>(spec?: LibrarySpec<T>): OptionalLibrary<T> {
+  if (!spec) return () => null;
+  const open = once(() => {
+    try {
+      return lazyLibrary(spec)();
+    } catch {
+      return null;
+    }
+  });
+  let library: Library<T> | null = null;
+  return () => library ??= mayUseFfi() ? open() : null;
 }
 
 /** The address of a buffer from `allocate()`, valid while the buffer is kept. */

@@ -1,6 +1,7 @@
 // Puts the uptime backends together. Apart from select.ts, so that the bare command stays small.
 
-import { type Files, optionalLibrary, runtimeFiles, runtimeUptime } from "../ffi/fallback.ts";
+import { optionalLibrary } from "../ffi/library.ts";
+import { type Files, runtimeFiles, runtimeUptime } from "../runtime/fallback.ts";
 import { arch, os } from "../runtime/host.ts";
 import type { BackendName, UptimeBackend } from "../types/uptime.ts";
 import { BSD_UPTIME_ABI, bsdUptime } from "./bsd/uptime.ts";

@@ -1,31 +1,25 @@
 // Which runtime and host this is. Nothing here needs a permission.
-// On Deno, touching `process` or a node: module loads the Node layer, which takes longer than the
-// whole CLI; so Deno's own API comes first and built-in modules load on demand.
+// On Deno, touching `process` or a node: module loads the Node compatibility layer, which takes
+// longer than the whole command. So Deno's own API is preferred, and built-ins load on demand.
 
-import type { SymbolTable } from "../ffi/symbols.ts";
+export interface PermissionQuery {
+  name: string;
+  kind?: string;
+  path?: string;
+}
 
-/** The part of Deno's API that we use, declared here so that the npm build needs no Deno types. */
+/** Declared here so that the npm build needs no Deno types. Other files add what they use. */
 export interface DenoApi {
   build: { os: string; arch: string };
   pid: number;
-  permissions: Record<
-    "querySync" | "requestSync",
-    (query: { name: string; kind?: string }) => { state: string }
-  >;
-  errors: { NotCapable: new (message: string) => Error };
-  dlopen(name: string, symbols: SymbolTable): { symbols: Record<string, unknown> };
-  UnsafePointer: {
-    create(address: bigint): unknown;
-    of(bytes: Uint8Array): unknown;
-    value(pointer: unknown): bigint;
-  };
-  UnsafePointerView: { getArrayBuffer(pointer: unknown, length: number): ArrayBuffer };
+  permissions: Record<"querySync" | "requestSync", (query: PermissionQuery) => { state: string }>;
 }
 
 interface NodeProcess {
   platform: string;
   arch: string;
   pid: number;
+  versions: { bun?: string };
   getBuiltinModule(name: string): unknown;
 }
 
@@ -33,6 +27,8 @@ const globals = globalThis as unknown as { Deno?: DenoApi; process: NodeProcess 
 
 /** Undefined on Node and Bun. */
 export const deno: DenoApi | undefined = globals.Deno;
+
+export const isBun: boolean = !deno && globals.process.versions.bun !== undefined;
 
 const NODE_NAMES: Record<string, string> = {
   windows: "win32",
@@ -56,8 +52,11 @@ export function ownPid(): number {
   return (deno ?? globals.process).pid;
 }
 
-/** Loads a node: module synchronously; the caller names the part of its type that it uses. */
-export function builtin<T>(name: `node:${string}`): T {
+/**
+ * Loads a built-in module synchronously, or gives undefined where the runtime has none of that name.
+ * The caller declares the part of its type that it uses.
+ */
+export function builtin<T>(name: `${"node" | "bun"}:${string}`): T {
   return globals.process.getBuiltinModule(name) as T;
 }
 

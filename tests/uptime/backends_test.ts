@@ -2,7 +2,8 @@
 
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { statSync, utimesSync } from "node:fs";
-import { optionalLibrary, runtimeFiles } from "../../src/ffi/fallback.ts";
+import { optionalLibrary } from "../../src/ffi/library.ts";
+import { runtimeFiles } from "../../src/runtime/fallback.ts";
 import { lazyLibrary } from "../../src/ffi/library.ts";
 import { encodeCString } from "../../src/ffi/text.ts";
 import * as legacy from "../../src/platform/legacy/uptime.ts";

@@ -1,6 +1,7 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
 import { readFileSync } from "node:fs";
-import { optionalLibrary, runtimeFiles } from "../../src/ffi/fallback.ts";
+import { optionalLibrary } from "../../src/ffi/library.ts";
+import { runtimeFiles } from "../../src/runtime/fallback.ts";
 import { LINUX_UPTIME_LIBC, linuxUptime } from "../../src/platform/linux/uptime.ts";
 import * as api from "../../src/uptime/mod.ts";
 import { buildLibrary } from "../support/c.ts";

@@ -1,6 +1,7 @@
 // Systems that offer one small fact each.
 
-import type { Files, OptionalLibrary } from "../../ffi/fallback.ts";
+import type { OptionalLibrary } from "../../ffi/library.ts";
+import type { Files } from "../../runtime/fallback.ts";
 import { array, i32, layout, Struct } from "../../ffi/struct.ts";
 import type { LibrarySpec } from "../../ffi/symbols.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";

@@ -1,5 +1,5 @@
 import { writeOut } from "../../../runtime/console.ts";
-import { lacksUptimePermission } from "../../../ffi/fallback.ts";
+import { lacksUptimePermission } from "../../../runtime/fallback.ts";
 import { uptimeWithoutLibrary } from "../../../platform/select_uptime.ts";
 import { formatUptime } from "../../../uptime/format.ts";
 import { uptime } from "../../../uptime/uptime.ts";
