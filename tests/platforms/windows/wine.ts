@@ -1,96 +1,121 @@
-// Running Node for Windows under Wine, in a prefix of its own.
+// Running programs, scripts and test files for Windows under Wine. Each run has its own prefix and
+// its own PID and network namespaces, so runs cannot meet and nothing outlives one.
 
-import { execFileSync, spawnSync } from "node:child_process";
+import { assert, assertEquals } from "@std/assert";
+import { execFileSync } from "node:child_process";
 import fs from "node:fs";
-import { join } from "node:path";
-import { fileURLToPath } from "node:url";
-import { withFolder } from "../../support/children.ts";
+import { join, resolve } from "node:path";
+import process from "node:process";
+import { toolPath } from "../../../scripts/tools.mjs";
 import { PID_NAMESPACE } from "../../support/isolated.ts";
 import { projectPath, run } from "../../support/runtime.ts";
-import { toolPath } from "../../../scripts/tools.mjs";
+import { test } from "../../support/test.ts";
+import {
+  cachedFolder,
+  linkDenoPackages,
+  scratchFolder,
+  windowsExecutable,
+  windowsPath,
+  type WindowsRuntime,
+} from "./wine_setup.ts";
 
-const MINGW = "x86_64-w64-mingw32-gcc";
-/** From Debian's libwine-dev. They declare much of ntdll that Microsoft's and mingw's do not. */
-export const WINE_HEADERS = "/usr/include/wine/wine/windows";
+export { buildForWindows, WINDOWS_RUNTIMES, WINE_HEADERS } from "./wine_setup.ts";
+export { windowsExecutable, windowsPath, type WindowsRuntime };
 
-const HOME = projectPath(".cache/tools/wine");
-const TIMEOUT_SECONDS = 1200;
-
-function windowsPath(path: string) {
-  return `Z:${path.replaceAll("/", "\\")}`;
+export interface WineOptions {
+  /** Added to the environment. */
+  env?: Record<string, string>;
+  /** A path of this machine; by default the project's root. */
+  cwd?: string;
+  timeoutSeconds?: number;
 }
 
-function windowsUrl(path: string) {
-  return `file:///Z:${encodeURI(projectPath(path))}`;
+const WINE_ENV = {
+  WINEDEBUG: "-all",
+  // Wine would offer to download these two, and would put menu entries in the user's home.
+  WINEDLLOVERRIDES: "mscoree,mshtml,winemenubuilder.exe=",
+  DISPLAY: "",
+  LC_ALL: "C.UTF-8",
+  NO_COLOR: "1",
+  DENO_NO_UPDATE_CHECK: "1",
+  NPM_CONFIG_REGISTRY: "https://registry.npmjs.org",
+  DO_NOT_TRACK: "1",
+};
+
+/** Making a prefix takes ten seconds, so one is kept and each run gets a copy. */
+function templatePrefix() {
+  const version = execFileSync("wine", ["--version"], { encoding: "utf8", stdio: "pipe" });
+  return cachedFolder("prefix", [version], (WINEPREFIX) => {
+    const [unshare, ...flags] = PID_NAMESPACE;
+    // The server writes the registry when it ends.
+    const script = "wine winecfg -v win10 && wineserver -k && wineserver -w";
+    const env = { ...process.env, ...WINE_ENV, WINEPREFIX };
+    execFileSync(unshare, [...flags, "--net", "sh", "-c", script], { env, stdio: "pipe" });
+  });
 }
 
-/** Builds the C that the tests use, and gives the folder that holds it. */
-export function buildPrograms() {
-  const folder = join(HOME, "programs");
-  fs.mkdirSync(folder, { recursive: true });
-  const build = (source: string, output: string, ...flags: string[]) => {
-    const path = fileURLToPath(new URL(`c/${source}`, import.meta.url));
-    const common = ["-O1", "-Wall", "-Werror", "-D_WIN32_WINNT=0x0A00"];
-    execFileSync(MINGW, [...common, "-o", join(folder, output), path, ...flags]);
-  };
-  build("subject.c", "subject.exe", "-municode");
-  build("witness.c", "witness.dll", "-shared", "-lntdll");
-  build("big_machine.c", "big_machine.dll", "-shared");
-  build("peb32.c", "peb32.dll", "-shared", "-isystem", WINE_HEADERS);
-  return windowsPath(folder);
+/** Drive C: is 700 MB that Wine only reads, so it is linked. The registry is written in place. */
+function copyPrefix(prefix: string) {
+  const template = templatePrefix();
+  fs.mkdirSync(prefix);
+  execFileSync("cp", ["-al", "drive_c", "dosdevices", prefix], { cwd: template });
+  for (const name of ["system.reg", "user.reg", "userdef.reg", ".update-timestamp"]) {
+    fs.copyFileSync(join(template, name), join(prefix, name));
+  }
 }
 
-/**
- * Runs a shell script that uses Wine, and then stops the prefix's server. Windows PIDs are the
- * prefix's own; a PID namespace, where one can be had, keeps the Linux processes apart as well.
- */
-async function withWine(script: string, args: string[], env: Record<string, string> = {}) {
-  const [unshare, ...flags] = PID_NAMESPACE;
-  const wrap = spawnSync(unshare, [...flags, "true"]).status === 0 ? PID_NAMESPACE : [];
-  const tidy = `${script}; code=$?; wineserver -k; wineserver -w; exit $code`;
-  return await withFolder(async (folder) => {
-    const LOG = join(folder, "log");
-    const { code } = await run([...wrap, "sh", "-c", tidy, "sh", ...args], {
-      cwd: projectPath(),
+/** Runs a shell script that calls `wine`. Its output is what it has written to the file $LOG. */
+export async function shellWithWine(script: string, args: string[], options: WineOptions = {}) {
+  const { env, cwd = projectPath(), timeoutSeconds = 1200 } = options;
+  const folder = scratchFolder();
+  try {
+    const [WINEPREFIX, LOG, denoDir] = ["prefix", "log", "deno"].map((name) => join(folder, name));
+    copyPrefix(WINEPREFIX);
+    linkDenoPackages(denoDir);
+    fs.writeFileSync(LOG, "");
+    const limit = ["timeout", "--signal=KILL", String(timeoutSeconds)];
+    const shell = ["sh", "-c", `ip link set lo up && ${script}`, "sh", ...args];
+    const { code, stderr } = await run([...limit, ...PID_NAMESPACE, "--net", ...shell], {
+      cwd,
       env: {
+        ...WINE_ENV,
+        WINEPREFIX,
         LOG,
-        WINEPREFIX: join(HOME, "prefix"),
-        WINEDEBUG: "-all",
-        // Wine would offer to download these two, and would put menu entries in the user's home.
-        WINEDLLOVERRIDES: "mscoree,mshtml,winemenubuilder.exe=",
-        DISPLAY: "",
-        LC_ALL: "C.UTF-8",
+        // The server's socket goes there.
+        TMPDIR: folder,
+        DENO_DIR: windowsPath(denoDir),
         NODE_PATH: windowsPath(join(toolPath("koffi-windows"), "../..")),
         ...env,
       },
     });
-    return { code, output: fs.readFileSync(LOG, "utf8") };
-  });
-}
-
-/** Node for Windows cannot use a Unix pipe as a standard stream. */
-const ON_FILES = `timeout ${TIMEOUT_SECONDS} wine "$@" </dev/null >"$LOG" 2>&1`;
-
-/** Makes the prefix on first use, and gives the command that runs TypeScript there. */
-async function nodeCommand() {
-  const ready = join(HOME, "prefix", "is-windows-10");
-  if (!fs.existsSync(ready)) {
-    fs.mkdirSync(HOME, { recursive: true });
-    const { code, output } = await withWine(ON_FILES, ["winecfg", "-v", "win10"]);
-    if (code !== 0) throw new Error(`Wine could not make its prefix:\n${output}`);
-    fs.writeFileSync(ready, "");
+    return { code, output: fs.readFileSync(LOG, "utf8") + stderr };
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
   }
-  const hooks = windowsUrl("scripts/hooks/node_hooks.mjs");
-  return [toolPath("node-windows", "bin/node.exe"), `--import=${hooks}`];
 }
 
-/** Runs `hostpulse top` on a terminal, and presses q once the screen has shown `awaited`. */
-export async function topUnderWine(awaited: string) {
-  const [NODE, HOOKS] = await nodeCommand();
-  const script = `: >"$LOG"
-    { timeout 300 sh -c 'until grep -qF "$0" "$LOG"; do sleep 0.2; done' "$1"; printf q; } |
-    timeout 360 script -qec 'stty cols 100 rows 24; wine "$NODE" "$HOOKS" cli.ts top' /dev/null >"$LOG"`;
-  return await withWine(script, [awaited], { NODE, HOOKS });
+/** Runs a Windows command to its end. `output` holds both of its streams. */
+export function commandUnderWine(command: string[], options?: WineOptions) {
+  // Node for Windows cannot use a Unix pipe as a standard stream.
+  return shellWithWine('wine "$@" </dev/null >>"$LOG" 2>&1', command, options);
+}
+
+function inProject(file: string) {
+  return windowsPath(resolve(projectPath(), file));
+}
+
+function loaderFlags(runtime: WindowsRuntime) {
+  return {
+    node: [`--import=file:///Z:${encodeURI(projectPath("scripts/hooks/node_hooks.mjs"))}`],
+    deno: ["-A", "--no-check", "--cached-only", `--config=${inProject("deno.json")}`],
+    bun: [`--preload=${inProject("scripts/hooks/bun_hooks.mjs")}`],
+  }[runtime];
+}
+
+/** The Windows command that runs a TypeScript file, given absolutely or from the project's root. */
+export function windowsScriptCommand(runtime: WindowsRuntime, file: string, args: string[] = []) {
+  const verb = runtime === "deno" ? ["run", "--quiet"] : [];
+  return [windowsExecutable(runtime), ...verb, ...loaderFlags(runtime), inProject(file), ...args];
 }
 
 export interface Outcome {
@@ -99,19 +124,67 @@ export interface Outcome {
   failure?: string;
 }
 
-/** Runs a file of tests on Node for Windows. */
-export function runUnderWine(file: string, env: Record<string, string>) {
-  return withFolder(async (folder) => {
-    const report = join(folder, "report");
+const XML_ENTITIES: Record<string, string> = { lt: "<", gt: ">", amp: "&", quot: '"', apos: "'" };
+
+function unescapeXml(text: string) {
+  return text.replace(
+    /&(?:#(\d+)|(\w+));/g,
+    (whole, code, name) => code ? String.fromCodePoint(code) : XML_ENTITIES[name] ?? whole,
+  );
+}
+
+/** JUnit's XML is the one kind of report that all three test runners write. */
+function parseJunit(xml: string): Outcome[] {
+  const testCase = /<testcase name="([^"]*)"(?:[^">]|"[^"]*")*?(?:\/>|>(.*?)<\/testcase>)/gs;
+  return [...xml.matchAll(testCase)].map(([, name, body = ""]) => ({
+    name: unescapeXml(name),
+    failure: /<(failure|error|skipped)/.test(body) ? unescapeXml(body) : undefined,
+  }));
+}
+
+/** Runs a file of tests on a runtime for Windows. `only` picks tests by a part of their name. */
+export async function testsUnderWine(
+  runtime: WindowsRuntime,
+  file: string,
+  options: WineOptions & { only?: string } = {},
+) {
+  const folder = scratchFolder();
+  try {
+    const report = join(folder, "report.xml");
+    const destination = windowsPath(report);
     fs.writeFileSync(report, "");
-    const command = [
-      ...await nodeCommand(),
-      `--test-reporter=${windowsUrl("tests/platforms/windows/reporter.mjs")}`,
-      `--test-reporter-destination=${windowsPath(report)}`,
-      windowsPath(projectPath(file)),
-    ];
-    const ending = await withWine(ON_FILES, command, env);
-    const lines = fs.readFileSync(report, "utf8").split("\n").filter(Boolean);
-    return { ...ending, outcomes: lines.map((line): Outcome => JSON.parse(line)) };
+    const [verb, filter, ...flags] = {
+      node: ["--no-warnings", "--test-name-pattern", "--test-reporter=junit"]
+        .concat(`--test-reporter-destination=${destination}`),
+      deno: ["test", "--filter", `--junit-path=${destination}`],
+      bun: ["test", "--test-name-pattern", "--reporter=junit", `--reporter-outfile=${destination}`],
+    }[runtime];
+    if (options.only) flags.push(`${filter}=${options.only}`);
+    const command = [windowsExecutable(runtime), verb, ...loaderFlags(runtime), ...flags];
+    const ending = await commandUnderWine([...command, inProject(file)], options);
+    const outcomes = parseJunit(fs.readFileSync(report, "utf8"))
+      .filter(({ name }) => name.includes(options.only ?? ""));
+    return { ...ending, outcomes };
+  } finally {
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/**
+ * Runs a file of tests under Wine, and reports each of them as a test here. To try a part, set
+ * WINE_RUNTIME to one runtime, or WINE_ONLY to a part of some tests' names.
+ */
+export async function reportFromWine(runtime: WindowsRuntime, file: string, options?: WineOptions) {
+  const { WINE_RUNTIME = runtime, WINE_ONLY: only } = process.env;
+  if (WINE_RUNTIME !== runtime) return;
+  const { code, output, outcomes } = await testsUnderWine(runtime, file, { ...options, only });
+  const label = `${runtime} under Wine`;
+  for (const { name, failure } of outcomes) {
+    test(`${label}: ${name}`, () => assert(!failure, failure));
+  }
+  if (only && outcomes.length === 0) return;
+  test(`${label}: ${file} ran to the end`, () => {
+    assert(outcomes.length > 0, output);
+    assertEquals(code, outcomes.some(({ failure }) => failure) ? 1 : 0, output);
   });
 }
