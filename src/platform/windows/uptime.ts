@@ -1,4 +1,4 @@
-import type { OptionalLibrary } from "../../ffi/fallback.ts";
+import type { OptionalLibrary } from "../../ffi/library.ts";
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";
 import { type Clock, fromUptime } from "../interface/uptime.ts";
