@@ -111,6 +111,7 @@ export function linkDenoPackages(denoDir: string) {
     if (!fs.existsSync(installed)) continue;
     const link = join(denoDir, "npm/registry.npmjs.org", name, version);
     fs.mkdirSync(dirname(link), { recursive: true });
-    fs.symlinkSync(installed, link);
+    // Deno would follow a symbolic link, and then not know the package.
+    execFileSync("cp", ["-al", fs.realpathSync(installed), link]);
   }
 }
