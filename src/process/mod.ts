@@ -1,6 +1,7 @@
 export * from "../types/process.ts";
 export { pidExists, pids, processIter, processIterAvailable } from "./listing.ts";
-export { ProcessMonitor, type ProcessSample } from "./monitor/process_monitor.ts";
-export { Process, type WaitResult } from "./process.ts";
+export * from "./monitor/mod.ts";
+export { Process } from "./process.ts";
 export { processTable } from "./table.ts";
+export * from "./tree/mod.ts";
 export { waitProcs } from "./wait/wait_procs.ts";

@@ -9,15 +9,22 @@ import {
 } from "../arguments.ts";
 import { NoSuchProcess, TimeoutExpired } from "../errors.ts";
 import { ownPid } from "../runtime/host.ts";
+import { showAs } from "../runtime/inspect.ts";
 import type { ExitCode, Identity, Subject } from "../platform/interface/process.ts";
-import { processBackend } from "../platform/select.ts";
+import { hostCall, processBackend } from "../platform/select.ts";
 import { planChange, resourceId, toLimits } from "./exact_limits.ts";
 import { type Connection, CONNECTION_KINDS, type ConnectionKind } from "../types/network.ts";
 import type {
+  ContextSwitches,
   Ids,
   IoCounters,
+  IoPriority,
+  IoPriorityChange,
+  MemoryDetails,
   MemoryInfo,
+  MemoryMap,
   OpenFile,
+  PageFaults,
   ProcessCpuTimes,
   ProcessField,
   ProcessRow,
@@ -33,12 +40,16 @@ import {
   couldBePid,
   exists,
   identify,
+  isGone,
   MAX_PID,
   openSubject,
   processCall,
   sameProcess,
   withSubject,
 } from "./identity.ts";
+import { percentOf } from "../percent.ts";
+import { toIoCounters, toMemoryDetails } from "./figures.ts";
+import { checkIoPriority } from "./io_priority.ts";
 import { checkFields, rowReader } from "./rows.ts";
 import { signalNumber } from "./signals.ts";
 import { killTree, signalTree } from "./tree/tree_signals.ts";
@@ -91,6 +102,7 @@ export class Process {
 
   static {
     peekIdentity = (process) => process.#identity;
+    showAs(this.prototype, (process) => process.#summary());
   }
 
   /**
@@ -113,6 +125,15 @@ export class Process {
   /** Never from a `oneshot`'s records: the PID may have changed hands since they were read. */
   #act<T>(use: (subject: Subject) => T): T {
     return withSubject(this.#identity, use);
+  }
+
+  /** What `console.log` shows. It never throws, and leaves out what cannot be read. */
+  #summary(): object {
+    try {
+      return { pid: this.pid, name: this.name() };
+    } catch (error) {
+      return isGone(error) ? { pid: this.pid, gone: true } : { pid: this.pid };
+    }
   }
 
   /** Whether both stand for one process, and not merely for one PID. */
@@ -248,6 +269,37 @@ export class Process {
     return this.#read(processCall("memoryInfo"));
   }
 
+  /** Its memory in depth. On Linux this walks its page tables, so it costs more than `memoryInfo`. */
+  memoryDetails(): MemoryDetails {
+    return toMemoryDetails(this.#read(processCall("memoryDetails")));
+  }
+
+  /** Its resident memory, as a percentage of the machine's. */
+  memoryPercent(): number {
+    const { rss } = this.memoryInfo();
+    return percentOf(rss, hostCall("virtualMemory", "Process.memoryPercent")().total);
+  }
+
+  /** The ranges of its address space, ascending. */
+  memoryMaps(): MemoryMap[] {
+    return this.#read(processCall("memoryMaps"));
+  }
+
+  /** Its page faults so far. */
+  pageFaults(): PageFaults {
+    return this.#read(processCall("pageFaults"));
+  }
+
+  /** The context switches of all its living threads. */
+  contextSwitches(): ContextSwitches {
+    return this.#read(processCall("contextSwitches"));
+  }
+
+  /** The CPU that it last ran on. */
+  cpuNum(): number {
+    return this.#read(processCall("cpuNum"));
+  }
+
   /** How many threads it has. */
   numThreads(): number {
     return this.#read(processCall("numThreads"));
@@ -286,6 +338,17 @@ export class Process {
     const [lowest, highest] = processBackend().niceRange ?? [-20, 19];
     checkInteger("priority", priority, lowest, highest);
     this.#act((subject) => processCall("setpriority")(subject, priority));
+  }
+
+  /** Its place in the queues for storage. */
+  ioPriority(): IoPriority {
+    return this.#read(processCall("ioPriority"));
+  }
+
+  /** Sets its place in the queues for storage, as ionice(1) does. */
+  setIoPriority(priority: IoPriorityChange): void {
+    const checked = checkIoPriority(priority);
+    this.#act((subject) => processCall("setIoPriority")(subject, checked));
   }
 
   /** Sends a signal; 0 only checks that one could be sent. */
@@ -382,7 +445,7 @@ export class Process {
 
   /** Its reads and writes so far. */
   ioCounters(): IoCounters {
-    return this.#read(processCall("ioCounters"));
+    return toIoCounters(this.#read(processCall("ioCounters")));
   }
 
   /** Its threads, with the CPU that each has used. */

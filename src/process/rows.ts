@@ -5,6 +5,9 @@ import { AccessDenied, Unsupported, ZombieProcess } from "../errors.ts";
 import type { ProcessCalls, Subject } from "../platform/interface/process.ts";
 import { processBackend } from "../platform/select.ts";
 import type { ProcessField, ProcessRow } from "../types/process.ts";
+import { toIoCounters, toMemoryDetails } from "./figures.ts";
+
+type Calls = ProcessCalls<Subject>;
 
 const CALL_FOR_FIELD = {
   ppid: "ppid",
@@ -25,9 +28,14 @@ const CALL_FOR_FIELD = {
   cmdline: "cmdline",
   exe: "exe",
   cwd: "cwd",
-} as const satisfies Record<ProcessField, keyof ProcessCalls<Subject>>;
+  numFds: "numFds",
+  ioCounters: "ioCounters",
+  memoryDetails: "memoryDetails",
+  pageFaults: "pageFaults",
+  contextSwitches: "contextSwitches",
+} as const satisfies Record<Exclude<ProcessField, "pid">, keyof Calls>;
 
-export const PROCESS_FIELDS = Object.keys(CALL_FOR_FIELD) as readonly ProcessField[];
+export const PROCESS_FIELDS = [...Object.keys(CALL_FOR_FIELD), "pid"] as readonly ProcessField[];
 
 export function checkFields<F extends ProcessField>(fields: readonly F[]): F[] {
   if (!Array.isArray(fields)) throw wrongType("fields", "an array of names", fields);
@@ -37,12 +45,26 @@ export function checkFields<F extends ProcessField>(fields: readonly F[]): F[] {
 /** The second argument is exe's `fallbackCmdline`; the other getters take none. */
 type Getter = (subject: Subject, fallbackCmdline: boolean) => unknown;
 
+function getterFor(field: ProcessField, calls: Partial<Calls>): Getter | undefined {
+  const { ioCounters, memoryDetails } = calls;
+  switch (field) {
+    case "pid":
+      return ({ pid }) => pid;
+    case "ioCounters":
+      return ioCounters && ((subject) => toIoCounters(ioCounters(subject)));
+    case "memoryDetails":
+      return memoryDetails && ((subject) => toMemoryDetails(memoryDetails(subject)));
+    default:
+      return calls[CALL_FOR_FIELD[field]];
+  }
+}
+
 /** The function that reads a row with these fields. It throws NoSuchProcess as a getter would. */
 export function rowReader<F extends ProcessField>(
   fields: readonly F[],
 ): (subject: Subject) => ProcessRow<F> {
   const { calls } = processBackend();
-  const getters = fields.map((field): Getter | undefined => calls[CALL_FOR_FIELD[field]]);
+  const getters = fields.map((field) => getterFor(field, calls));
   const blank = blankRow(0, fields);
   return (subject) => {
     const row: Record<string, unknown> = { ...blank, pid: subject.pid };
@@ -60,5 +82,6 @@ export function rowReader<F extends ProcessField>(
 }
 
 export function blankRow<F extends ProcessField>(pid: number, fields: readonly F[]): ProcessRow<F> {
-  return Object.fromEntries([["pid", pid], ...fields.map((field) => [field, null])]);
+  const nulls = fields.filter((field) => field !== "pid").map((field) => [field, null]);
+  return Object.fromEntries([["pid", pid], ...nulls]);
 }

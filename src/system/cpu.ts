@@ -2,6 +2,19 @@ import { hostCall } from "../platform/select.ts";
 import type { CpuFrequency, CpuStats, CpuTimes } from "../types/system.ts";
 
 /**
+ * How many logical CPUs are online. {@linkcode containerLimits} tells how many the caller may use.
+ *
+ * ```ts
+ * import { cpuCount } from "@hostpulse/hostpulse";
+ *
+ * console.log(`${cpuCount()} CPUs`);
+ * ```
+ */
+export function cpuCount(): number {
+  return hostCall("cpuCount")();
+}
+
+/**
  * How many cores are online, each counted once however many threads it runs. Null where the
  * system does not tell.
  *

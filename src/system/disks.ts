@@ -2,7 +2,7 @@ import { checkFlag, checkOptions, wrongType } from "../arguments.ts";
 import { builtin } from "../runtime/host.ts";
 import { hostCall } from "../platform/select.ts";
 import type { DiskIoCounters, DiskPartition, DiskUsage } from "../types/system.ts";
-import { percentOf } from "./percent.ts";
+import { percentOf } from "../percent.ts";
 
 function pathOfUrl(url: URL): string {
   // Only the scheme is named: the rest of a URL may hold a password.
@@ -54,7 +54,7 @@ export function diskPartitions(options?: { all?: boolean }): DiskPartition[] {
 
 /**
  * The I/O of each block device since boot. A disk's figures include those of its partitions,
- * which are listed too.
+ * which are listed too: for a total, add up the rows that are `physical`.
  *
  * ```ts
  * import { diskIoCounters } from "@hostpulse/hostpulse";
@@ -63,5 +63,9 @@ export function diskPartitions(options?: { all?: boolean }): DiskPartition[] {
  * ```
  */
 export function diskIoCounters(): DiskIoCounters[] {
-  return hostCall("diskIoCounters")();
+  return hostCall("diskIoCounters")().map((figures) => {
+    const { readMerged = null, writeMerged = null, busyTime = null, physical = true, ...counts } =
+      figures;
+    return { ...counts, readMerged, writeMerged, busyTime, physical };
+  });
 }

@@ -1,6 +1,6 @@
 import { hostCall } from "../platform/select.ts";
 import type { SwapMemory, VirtualMemory } from "../types/system.ts";
-import { percentOf } from "./percent.ts";
+import { percentOf } from "../percent.ts";
 
 // A kernel's counters are not read at one instant, and a container may overlay only some of them.
 function partOf(total: number, bytes: number): number {
@@ -25,7 +25,13 @@ export function virtualMemory(): VirtualMemory {
   const used = total - available;
   const free = partOf(total, figures.free);
   const percent = percentOf(used, total);
-  return { total, available, used, free, percent, active, inactive, buffers, cached, shared, slab };
+  const { wired = null, compressed = null } = figures;
+  const inUse = partOf(total, figures.inUse ?? used);
+  // deno-fmt-ignore
+  return {
+    total, available, used, free, percent, active, inactive, buffers, cached, shared, slab,
+    wired, compressed, inUse,
+  };
 }
 
 /**

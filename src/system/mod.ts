@@ -1,9 +1,21 @@
-export type { Connection, ConnectionKind, NetIoCounters } from "../types/network.ts";
+export type {
+  Connection,
+  ConnectionKind,
+  InterfaceAddress,
+  NetInterface,
+  NetIoCounters,
+} from "../types/network.ts";
+export type * from "../types/sensors.ts";
 export type * from "../types/system.ts";
-export { containerLimits } from "./container.ts";
-export { cpuFreq, cpuStats, cpuTimes, percpuFreq, percpuTimes, physicalCpuCount } from "./cpu.ts";
-export { CpuMonitor, type CpuSample } from "./cpu_monitor.ts";
-export { diskIoCounters, diskPartitions, diskUsage } from "./disks.ts";
-export { swapMemory, virtualMemory } from "./memory.ts";
-export { netConnections, netIoCounters, processesOnPort } from "./network.ts";
-export { users } from "./users.ts";
+export * from "./container.ts";
+export * from "./cpu.ts";
+export * from "./cpu_monitor.ts";
+export * from "./disks.ts";
+export * from "./format_bytes.ts";
+export * from "./heap.ts";
+export * from "./load.ts";
+export * from "./memory.ts";
+export { netConnections, netInterfaces, netIoCounters, processesOnPort } from "./network.ts";
+export * from "./sensors.ts";
+export * from "./services.ts";
+export * from "./users.ts";

@@ -7,6 +7,7 @@ import {
   type Connection,
   CONNECTION_KINDS,
   type ConnectionKind,
+  type NetInterface,
   type NetIoCounters,
 } from "../types/network.ts";
 
@@ -88,4 +89,19 @@ export function processesOnPort(port: number): Process[] {
  */
 export function netIoCounters(): NetIoCounters[] {
   return hostCall("netIoCounters")();
+}
+
+/**
+ * The network interfaces, also those that are down or have no address.
+ *
+ * ```ts
+ * import { netInterfaces } from "@hostpulse/hostpulse";
+ *
+ * for (const { name, up, addresses } of netInterfaces()) {
+ *   if (up) console.log(name, addresses.map(({ address }) => address));
+ * }
+ * ```
+ */
+export function netInterfaces(): NetInterface[] {
+  return hostCall("netInterfaces")();
 }

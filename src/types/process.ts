@@ -92,6 +92,49 @@ export interface MemoryInfo {
   vms: number;
 }
 
+/** The memory of a process in depth, in bytes. */
+export interface MemoryDetails {
+  /**
+   * What to charge the process with. It adds up over a tree: PSS and its swap on Linux,
+   * `phys_footprint` on macOS, private commit on Windows.
+   */
+  footprint: number | null;
+  /** Resident, and mapped by no other process. */
+  uss: number | null;
+  /** Resident, with each shared page divided among the processes that map it. */
+  pss: number | null;
+  /** Swapped out. */
+  swap: number | null;
+  /** The most that has been resident. */
+  peakRss: number | null;
+  /** Resident and not backed by a file: heaps and stacks. */
+  anonymous: number | null;
+  /** Resident pages of mapped files. */
+  file: number | null;
+  /** Resident shared memory, such as System V segments and files in tmpfs. */
+  shared: number | null;
+}
+
+/** One range of a process's address space. Sizes are bytes. */
+export interface MemoryMap {
+  /** Its first address. */
+  start: bigint;
+  /** The address after its last. */
+  end: bigint;
+  /** As in "r-xp": read, write, execute, and "p" for private or "s" for shared. */
+  permissions: string;
+  /** The mapped file. Null for anonymous memory, which includes the heap and the stacks. */
+  path: string | null;
+  /** Resident. */
+  rss: number | null;
+  /** Resident, with each shared page divided among the processes that map it. */
+  pss: number | null;
+  /** Resident, and mapped by no other process. */
+  uss: number | null;
+  /** Swapped out. */
+  swap: number | null;
+}
+
 /** How a wait may end early. */
 export interface WaitOptions {
   /** The longest to wait. Without it there is no limit. */
@@ -102,14 +145,52 @@ export interface WaitOptions {
 
 /** The I/O of a process since it started. */
 export interface IoCounters {
-  /** Read calls. */
+  /** Read calls. macOS does not count them, and gives null. */
   readCount: number;
-  /** Write calls. */
+  /** Write calls. macOS does not count them, and gives null. */
   writeCount: number;
-  /** Bytes read: from storage on Linux, from anything on Windows. */
+  /** Bytes read: from storage on Linux and macOS, from anything on Windows. */
   readBytes: number;
-  /** Bytes written: to storage on Linux, to anything on Windows. */
+  /** Bytes written: to storage on Linux and macOS, to anything on Windows. */
   writeBytes: number;
+  /** All bytes read, cached or not. */
+  readChars: number | null;
+  /** All bytes written, cached or not. */
+  writeChars: number | null;
+}
+
+/** The page faults of a process since it started. */
+export interface PageFaults {
+  /** Served from memory. */
+  minor: number;
+  /** Served from storage. */
+  major: number;
+}
+
+/** How often the living threads of a process have left a CPU. */
+export interface ContextSwitches {
+  /** For any reason. */
+  total: number;
+  /** To wait for something. */
+  voluntary: number | null;
+  /** To make room for another thread. */
+  involuntary: number | null;
+}
+
+/** The place of a process in the queues for storage. */
+export interface IoPriority {
+  /** With "none", the nice value decides. */
+  class: "none" | "realtime" | "best-effort" | "idle";
+  /** Within "realtime" and "best-effort": from 0 (first) to 7 (last). */
+  level: number | null;
+}
+
+/** An I/O priority to set. */
+export interface IoPriorityChange {
+  /** The class. "realtime" takes privilege. */
+  class: IoPriority["class"];
+  /** For "realtime" and "best-effort": from 0 (first) to 7 (last), by default 4. */
+  level?: number | null;
 }
 
 /** One thread of a process. */
@@ -174,6 +255,18 @@ export interface ProcessFields {
   exe: string;
   /** The working directory. */
   cwd: string;
+  /** The process ID, which every row has anyway. */
+  pid: number;
+  /** How many descriptors it has open. */
+  numFds: number;
+  /** Reads and writes. */
+  ioCounters: IoCounters;
+  /** Memory in depth. */
+  memoryDetails: MemoryDetails;
+  /** Page faults. */
+  pageFaults: PageFaults;
+  /** Context switches. */
+  contextSwitches: ContextSwitches;
 }
 
 /** The name of a column of the process table. */

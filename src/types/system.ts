@@ -22,6 +22,12 @@ export interface VirtualMemory {
   shared: number | null;
   /** The kernel's own data structures. */
   slab: number | null;
+  /** Locked in RAM. */
+  wired: number | null;
+  /** Taken by the pool of compressed pages. */
+  compressed: number | null;
+  /** On macOS, Activity Monitor's "Memory Used". Elsewhere it equals `used`. */
+  inUse: number;
 }
 
 /** The system's swap space, in bytes. */
@@ -110,6 +116,12 @@ export interface ContainerLimits {
   cpuQuota: number | null;
   /** The least of online CPUs, affinity and the quota rounded up. */
   usableCpus: number;
+  /** `memoryUsed` less the inactive file cache, as `docker stats` has it. */
+  memoryWorkingSet: number | null;
+  /** How many processes were killed for lack of memory. */
+  oomKills: number | null;
+  /** Seconds for which the quota has held processes back. */
+  throttledTime: number | null;
 }
 
 /** A mounted file system. */
@@ -140,6 +152,14 @@ export interface DiskIoCounters {
   readTime: number;
   /** Seconds spent writing. */
   writeTime: number;
+  /** Reads that were merged with a neighbour. */
+  readMerged: number | null;
+  /** Writes that were merged with a neighbour. */
+  writeMerged: number | null;
+  /** Seconds with I/O in progress. */
+  busyTime: number | null;
+  /** True for the rows that add up to the machine's total: no partition, loop or RAID device. */
+  physical: boolean;
 }
 
 /** One login. */
@@ -154,4 +174,57 @@ export interface UserSession {
   started: Date;
   /** The login process. */
   pid: number | null;
+}
+
+/** How long tasks have waited for a resource. */
+export interface Stall {
+  /** The percentage of the last 10 seconds. */
+  avg10: number;
+  /** The percentage of the last minute. */
+  avg60: number;
+  /** The percentage of the last five minutes. */
+  avg300: number;
+  /** Seconds in all. */
+  total: number;
+}
+
+/** The stalls on one resource. */
+export interface ResourcePressure {
+  /** The time in which at least one task waited. */
+  some: Stall;
+  /** The time in which all tasks waited. Null where the kernel does not keep it. */
+  full: Stall | null;
+}
+
+/** Linux's pressure stall information. */
+export type Pressure = Record<"cpu" | "memory" | "io", ResourcePressure>;
+
+/** The caller's malloc heap, in bytes. */
+export interface NativeHeap {
+  /** Allocated and not yet freed, `mapped` included. */
+  used: number;
+  /** The part of `used` that is in large blocks with a mapping each. */
+  mapped: number | null;
+  /** Freed, and still kept by the allocator. */
+  free: number | null;
+}
+
+/** A Windows service. */
+export interface Service {
+  /** The name that `sc` takes. */
+  name: string;
+  /** The name that people see. */
+  displayName: string;
+  /** "running", "stopped", "paused", "start-pending" and so on. */
+  status: string;
+  /** Its process, while it has one. */
+  pid: number | null;
+  /** "automatic", "manual", "disabled" and so on. */
+  startType: string | null;
+  /** The command line that starts it. */
+  command: string | null;
+  /** The account that it runs as. */
+  username: string | null;
+  /** What it says of itself. */
+  description: string | null;
 }

@@ -57,10 +57,15 @@ export function checkHoldings({ os, has, check }: Contract) {
         const before = process.ioCounters();
         await ask("open", join(folder, "data"), "w", MIB);
         const after = process.ioCounters();
-        assertFigures(after, ["readCount", "writeCount", "readBytes", "writeBytes"]);
-        assert(after.writeCount > before.writeCount && after.readCount > before.readCount);
-        // Linux counts what reaches a device, and the folder may be in memory.
-        const least = os === "linux" ? 0 : MIB;
+        const calls = ["readCount", "writeCount", "readChars", "writeChars"] as const;
+        assertFigures(after, ["readBytes", "writeBytes"], [...calls]);
+        // macOS counts nothing but the bytes that reach storage.
+        for (const key of calls) {
+          if (os === "darwin") assertEquals(after[key], null, key);
+          else assert(after[key]! > before[key]!, key);
+        }
+        // Unix counts what reaches a device, and the folder may be in memory.
+        const least = os === "win32" ? MIB : 0;
         assertBetween(after.writeBytes - before.writeBytes, least, 4 * MIB, "the bytes written");
       }),
   );

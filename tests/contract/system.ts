@@ -100,7 +100,14 @@ function checkCpus({ has, check }: Contract) {
 
   check("the container's limits leave something to use", ["containerLimits"], () => {
     const limits = api.containerLimits();
-    assertFigures(limits, ["usableCpus"], ["memoryLimit", "memoryUsed", "cpuQuota"]);
+    assertFigures(limits, ["usableCpus"], [
+      "memoryLimit",
+      "memoryUsed",
+      "cpuQuota",
+      "memoryWorkingSet",
+      "oomKills",
+      "throttledTime",
+    ]);
     const allowed = has("Process.cpuAffinity") ? new api.Process().cpuAffinity() : cpus();
     const quota = Math.ceil(limits.cpuQuota ?? Infinity);
     assertEquals(limits.usableCpus, Math.min(allowed.length, quota));
@@ -111,8 +118,17 @@ function checkStorage({ check }: Contract) {
   check("memory adds up to the runtime's total", ["virtualMemory"], () => {
     const memory = api.virtualMemory();
     const { total, available, used, free, percent } = memory;
-    const optional = ["active", "inactive", "buffers", "cached", "shared", "slab"];
-    assertFigures(memory, ["total", "available", "used", "free", "percent"], optional);
+    const optional = [
+      "active",
+      "inactive",
+      "buffers",
+      "cached",
+      "shared",
+      "slab",
+      "wired",
+      "compressed",
+    ];
+    assertFigures(memory, ["total", "available", "used", "free", "percent", "inUse"], optional);
     assertNear(total, totalmem(), totalmem() * 0.05, "the total");
     assertBetween(available, MIB, total - MIB, "the available memory");
     assertBetween(free, 0, total, "the free memory");
@@ -155,7 +171,10 @@ function checkStorage({ check }: Contract) {
     const disks = api.diskIoCounters();
     assertEquals(new Set(disks.map(({ name }) => name)).size, disks.length);
     const keys = ["Count", "Bytes", "Time"].flatMap((key) => [`read${key}`, `write${key}`]);
-    for (const { name: _, ...counts } of disks) assertFigures(counts, keys);
+    for (const { name: _, physical, ...counts } of disks) {
+      assertFigures(counts, keys, ["readMerged", "writeMerged", "busyTime"]);
+      assertEquals(typeof physical, "boolean");
+    }
   });
 }
 

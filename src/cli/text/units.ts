@@ -1,15 +1,6 @@
 // Figures for people. None depends on the locale, so that output is alike everywhere.
 
-const BYTE_UNITS = ["KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
-
-/** "512 B", "1.5 KiB", "23.5 GiB", "512 GiB". */
-export function bytes(count: number): string {
-  if (count < 1024) return `${count} B`;
-  let value = count / 1024, unit = 0;
-  // What would round to 1024 belongs to the next unit.
-  for (; value >= 1023.5 && unit < BYTE_UNITS.length - 1; unit++) value /= 1024;
-  return `${value.toFixed(value < 99.95 ? 1 : 0)} ${BYTE_UNITS[unit]}`;
-}
+export { formatBytes as bytes } from "../../system/format_bytes.ts";
 
 /** "1,048,576". */
 export function count(value: number): string {

@@ -38,8 +38,9 @@ export function kindCovers(
 ): boolean {
   if (kind === "all") return true;
   if (family === "unix") return kind === "unix";
-  return kind === "inet" || (kind === "tcp" && type === "stream") ||
-    (kind === "udp" && type === "datagram");
+  if (kind.endsWith(family === "ipv4" ? "6" : "4")) return false;
+  return kind.startsWith("inet") || (kind.startsWith("tcp") && type === "stream") ||
+    (kind.startsWith("udp") && type === "datagram");
 }
 
 /** Whether the socket listens on this TCP port or is bound to this UDP port. */

@@ -1,7 +1,13 @@
 // What a platform tells about the machine. Arguments arrive checked.
 
-import type { Connection, ConnectionKind, NetIoCounters } from "../../types/network.ts";
+import type {
+  Connection,
+  ConnectionKind,
+  NetInterface,
+  NetIoCounters,
+} from "../../types/network.ts";
 import type { ResourceUsage } from "../../types/resource.ts";
+import type { Battery, Fan, Temperature } from "../../types/sensors.ts";
 import type {
   ContainerLimits,
   CpuFrequency,
@@ -10,14 +16,32 @@ import type {
   DiskIoCounters,
   DiskPartition,
   DiskUsage,
+  NativeHeap,
+  Pressure,
+  Service,
   SwapMemory,
   UserSession,
   VirtualMemory,
 } from "../../types/system.ts";
 import type { ExactLimits } from "./limits.ts";
 
+/** A backend leaves out the members that its system lacks, and the public API makes them null. */
+type Lacking<T, K extends keyof T> = Omit<T, K> & Partial<Pick<T, K>>;
+
 /** Memory as a backend reports it; the public API derives the rest. */
-export type MemoryFigures = Omit<VirtualMemory, "used" | "percent">;
+export type MemoryFigures = Lacking<
+  Omit<VirtualMemory, "used" | "percent">,
+  "wired" | "compressed" | "inUse"
+>;
+export type ContainerFigures = Lacking<
+  ContainerLimits,
+  "memoryWorkingSet" | "oomKills" | "throttledTime"
+>;
+/** Without `physical`, the row is a whole disk. */
+export type DiskIoFigures = Lacking<
+  DiskIoCounters,
+  "readMerged" | "writeMerged" | "busyTime" | "physical"
+>;
 export type SwapFigures = Omit<SwapMemory, "used" | "percent">;
 export type DiskFigures = Omit<DiskUsage, "percent">;
 
@@ -40,13 +64,24 @@ export interface HostCalls {
   cpuTimes(): CpuTimes;
   percpuTimes(): (CpuTimes & { cpu: number })[];
   cpuStats(): CpuStats;
-  containerLimits(): ContainerLimits;
+  cpuCount(): number;
+  loadAverage(): [number, number, number];
+  containerLimits(): ContainerFigures;
+  pressure(of: "system" | "container"): Pressure;
+  nativeHeap(): NativeHeap;
+  trimNativeHeap(): void;
 
   netConnections(kind: ConnectionKind): Connection[];
   /** TCP listeners and bound UDP sockets on a port. Without it, `netConnections` is filtered. */
   socketsOnPort(port: number): Connection[];
   netIoCounters(): NetIoCounters[];
+  netInterfaces(): NetInterface[];
   diskPartitions(all: boolean): DiskPartition[];
-  diskIoCounters(): DiskIoCounters[];
+  diskIoCounters(): DiskIoFigures[];
   users(): UserSession[];
+  services(): Service[];
+
+  temperatures(): Temperature[];
+  fans(): Fan[];
+  battery(): Battery | null;
 }

@@ -2,10 +2,15 @@
 
 import type { Connection, ConnectionKind } from "../../types/network.ts";
 import type {
+  ContextSwitches,
   Ids,
   IoCounters,
+  IoPriority,
+  MemoryDetails,
   MemoryInfo,
+  MemoryMap,
   OpenFile,
+  PageFaults,
   ProcessCpuTimes,
   ProcessField,
   ProcessStatus,
@@ -35,6 +40,9 @@ export interface Subject extends Identity {
   close(): void;
 }
 
+/** A backend leaves out the counts that its system lacks. */
+export type IoFigures = Partial<IoCounters> & Pick<IoCounters, "readBytes" | "writeBytes">;
+
 /** Each throws NoSuchProcess, ZombieProcess or AccessDenied as the public method does. */
 export interface ProcessCalls<S> {
   ppid(subject: S): number;
@@ -61,7 +69,15 @@ export interface ProcessCalls<S> {
   terminal(subject: S): string | null;
   getpriority(subject: S): number;
   getrlimit(subject: S, resource: number): ExactLimits;
-  ioCounters(subject: S): IoCounters;
+  ioCounters(subject: S): IoFigures;
+  /** A backend leaves out the figures that its system lacks. */
+  memoryDetails(subject: S): Partial<MemoryDetails>;
+  /** Ascending by address. */
+  memoryMaps(subject: S): MemoryMap[];
+  pageFaults(subject: S): PageFaults;
+  contextSwitches(subject: S): ContextSwitches;
+  cpuNum(subject: S): number;
+  ioPriority(subject: S): IoPriority;
   threads(subject: S): ThreadInfo[];
   numFds(subject: S): number;
   openFiles(subject: S): OpenFile[];
@@ -75,6 +91,8 @@ export interface ProcessCalls<S> {
   sendSignal(subject: S, signal: number): void;
   /** `cpus` is not empty. RangeError, and no change, if the set is impossible. */
   setCpuAffinity(subject: S, cpus: readonly number[]): void;
+  /** `level` is from 0 to 7 for "realtime" and "best-effort", and otherwise null. */
+  setIoPriority(subject: S, priority: IoPriority): void;
 }
 
 /** An exit code, minus the number of the fatal signal, or null where the system does not tell. */

@@ -1,0 +1,1 @@
+export { ProcessMonitor, type ProcessSample } from "./process_monitor.ts";

@@ -1,0 +1,1 @@
+export type { WaitResult } from "../process.ts";
