@@ -10,5 +10,7 @@ export interface Backend {
   readonly name: string;
   readonly limitIds: LimitIds;
   readonly calls: Partial<HostCalls>;
+  /** The most descriptors that a process may open, where the kernel caps that below the limit. */
+  readonly openFileCeiling?: () => number | null;
   readonly process?: ProcessBackend;
 }
