@@ -1,6 +1,8 @@
 import {
   type Ids,
   type IoCounters,
+  type IoPriority,
+  type MemoryDetails,
   type OpenFile,
   Process,
   type ProcessFields,
@@ -28,7 +30,7 @@ import {
   section,
 } from "../../text/page.ts";
 import { numberColumns, table } from "../../text/table.ts";
-import { bytes, count, counted, duration, instant, ranges } from "../../text/units.ts";
+import { bytes, count, counted, duration, instant, percent, ranges } from "../../text/units.ts";
 import { parsePid } from "../common/words.ts";
 
 export const HELP = `Usage: hostpulse show PID [--env] [--json]
@@ -43,21 +45,22 @@ Options:
 
 type Relative = ProcessRow<"name">;
 
-interface Details extends Omit<ProcessFields, "terminal"> {
+interface Details extends Omit<ProcessFields, "pid" | "terminal"> {
   terminal: string | null;
   root: string;
   umask: number | null;
   parents: Relative[];
   children: Relative[];
-  ioCounters: IoCounters;
   cpuAffinity: number[];
-  numFds: number;
   sigmasks: SignalMasks;
   threads: ThreadInfo[];
   openFiles: OpenFile[];
   connections: Connection[];
   limits: LimitsByName;
   environ?: Record<string, string>;
+  memoryPercent: number;
+  cpuNum: number;
+  ioPriority: IoPriority;
 }
 
 /** In the order given, less those that have exited since. */
@@ -100,6 +103,12 @@ function readDetails(process: Process, withEnviron: boolean): Facts<Details> {
     connections: () => process.connections("all"),
     limits: () => readLimits(process),
     ...withEnviron && { environ: () => process.environ() },
+    memoryDetails: () => process.memoryDetails(),
+    memoryPercent: () => process.memoryPercent(),
+    pageFaults: () => process.pageFaults(),
+    contextSwitches: () => process.contextSwitches(),
+    cpuNum: () => process.cpuNum(),
+    ioPriority: () => process.ioPriority(),
   });
 }
 
@@ -169,10 +178,20 @@ function fileLines(files: readonly OpenFile[]): Text[] {
 }
 
 function ioFigures({ readBytes, readCount, writeBytes, writeCount }: IoCounters): Text {
+  const calls = (total: number | null): string =>
+    total === null ? "" : ` (${counted(total, "call")})`;
   return [
-    [bytes(readBytes), dim(` read (${counted(readCount, "call")}), `)],
-    [bytes(writeBytes), dim(` written (${counted(writeCount, "call")})`)],
+    [bytes(readBytes), dim(` read${calls(readCount)}, `)],
+    [bytes(writeBytes), dim(` written${calls(writeCount)}`)],
   ];
+}
+
+function footprintFigures({ footprint, uss, swap, peakRss }: MemoryDetails): Text {
+  return figures({ charged: footprint, unique: uss, swapped: swap || null, peak: peakRss }, bytes);
+}
+
+function ioPriorityName(priority: IoPriority): string {
+  return priority.level === null ? priority.class : `${priority.class} ${priority.level}`;
 }
 
 function detailLines(pid: number, details: Facts<Details>): Text[] {
@@ -204,16 +223,29 @@ function detailLines(pid: number, details: Facts<Details>): Text[] {
     ["Umask", text("umask", (mask) => mask.toString(8).padStart(4, "0"))],
   ]);
   const reaped = { user: times?.childrenUser ?? null, system: times?.childrenSystem ?? null };
+  // A figure that this platform never has gets no line.
+  const ifKept = (name: keyof Details, label: string, value: Text): [string, Text][] =>
+    details.unavailable[name] === "unsupported" ? [] : [[label, value]];
   const usage = labelled([
     ["CPU time", text("cpuTimes", ({ user, system }) => figures({ user, system }, duration))],
     ["Children's", text("cpuTimes", () => figures(reaped, duration))],
     ["Nice", text("priority", String)],
     ["CPUs", text("cpuAffinity", ranges)],
+    ...ifKept("cpuNum", "Last CPU", text("cpuNum", String)),
+    ...ifKept(
+      "contextSwitches",
+      "Switches",
+      text("contextSwitches", (all) => figures({ ...all }, count)),
+    ),
     [
       "Memory",
       text("memoryInfo", ({ rss, vms }) => figures({ resident: rss, mapped: vms }, bytes)),
     ],
+    ["Of all RAM", text("memoryPercent", percent)],
+    ...ifKept("memoryDetails", "Footprint", text("memoryDetails", footprintFigures)),
+    ...ifKept("pageFaults", "Page faults", text("pageFaults", (all) => figures({ ...all }, count))),
     ["I/O", text("ioCounters", ioFigures)],
+    ...ifKept("ioPriority", "I/O class", text("ioPriority", ioPriorityName)),
     ["Threads", text("numThreads", count)],
     ["Descriptors", text("numFds", count)],
   ]);

@@ -3,7 +3,8 @@
 import { Unsupported } from "../../../errors.ts";
 import { ownPid } from "../../../runtime/host.ts";
 import { decode } from "../../../ffi/text.ts";
-import type { IoCounters, ThreadInfo } from "../../../types/process.ts";
+import type { ThreadInfo } from "../../../types/process.ts";
+import type { IoFigures } from "../../interface/process.ts";
 import { heldBy } from "../../common/addresses.ts";
 import type { ProcessCalls } from "../../interface/process.ts";
 import { namedCounter } from "../system/counters.ts";
@@ -13,7 +14,7 @@ import { connections } from "./connections.ts";
 import { openFiles } from "./open_files.ts";
 
 /** /proc/PID/io. Null unless all four figures are there. */
-export function parseIoCounters(text: string): IoCounters | null {
+export function parseIoCounters(text: string): IoFigures | null {
   const [readCount, writeCount, readBytes, writeBytes] = [
     "syscr",
     "syscw",
@@ -27,7 +28,7 @@ export function parseIoCounters(text: string): IoCounters | null {
   return { readCount, writeCount, readBytes, writeBytes };
 }
 
-function ioCounters(subject: LinuxSubject): IoCounters {
+function ioCounters(subject: LinuxSubject): IoFigures {
   const counters = parseIoCounters(decode(subject.read("io", "I/O record")));
   if (counters === null) throw new Unsupported("Process.ioCounters", "in this kernel's format");
   return counters;

@@ -1,4 +1,4 @@
-import type { ContainerLimits } from "../../../types/system.ts";
+import type { ContainerFigures } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
 import { affinityOf } from "./affinity.ts";
 import { type Cgroup, ownCgroups } from "./cgroups.ts";
@@ -20,7 +20,7 @@ function least(values: (number | null)[]): number {
 function memoryOf(
   { files }: Linux,
   { version, directories }: Cgroup,
-): Pick<ContainerLimits, "memoryLimit" | "memoryUsed"> {
+): Pick<ContainerFigures, "memoryLimit" | "memoryUsed"> {
   const names = MEMORY_FILES[version];
   const read = (directory: string, name: string): number | null =>
     parseCounter(files.optionalText(`${directory}/${name}`));
@@ -58,7 +58,7 @@ function quotaOf({ files }: Linux, { version, directories }: Cgroup): number | n
   return quota === Infinity ? null : quota;
 }
 
-export function containerLimits(linux: Linux): ContainerLimits {
+export function containerLimits(linux: Linux): ContainerFigures {
   const cgroupOf = ownCgroups(linux);
   const cpuQuota = quotaOf(linux, cgroupOf("cpu"));
   const usableCpus = Math.min(

@@ -1,4 +1,5 @@
-import type { DiskIoCounters, DiskPartition } from "../../../types/system.ts";
+import type { DiskPartition } from "../../../types/system.ts";
+import type { DiskIoFigures } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
 import { leadingCounters, wordsOf } from "./counters.ts";
 import { type Mount, mountTable } from "./mount_table.ts";
@@ -36,7 +37,7 @@ export function diskPartitions(linux: Linux, all: boolean): DiskPartition[] {
 }
 
 /** Lines have 11, 15 or 17 counters, by the kernel's age; the first 8 are the same in all. */
-export function parseDiskStats(text: string): DiskIoCounters[] {
+export function parseDiskStats(text: string): DiskIoFigures[] {
   return text.split("\n").flatMap((line) => {
     const [, , name, ...columns] = wordsOf(line);
     const counters = leadingCounters(columns);
@@ -54,6 +55,6 @@ export function parseDiskStats(text: string): DiskIoCounters[] {
   });
 }
 
-export function diskIoCounters({ files, procRoot }: Linux): DiskIoCounters[] {
+export function diskIoCounters({ files, procRoot }: Linux): DiskIoFigures[] {
   return parseDiskStats(files.text(`${procRoot}/diskstats`));
 }

@@ -1,7 +1,8 @@
 // What both a handle and a snapshot can tell. Through a handle it is far cheaper.
 
 import { Struct } from "../../../ffi/struct.ts";
-import type { IoCounters, MemoryInfo, ProcessCpuTimes } from "../../../types/process.ts";
+import type { MemoryInfo, ProcessCpuTimes } from "../../../types/process.ts";
+import type { IoFigures } from "../../interface/process.ts";
 import { toMicroseconds } from "../clocks.ts";
 import { C } from "../constants.ts";
 import { STRUCTS } from "../layouts.ts";
@@ -38,7 +39,7 @@ export function memoryInfo(subject: WindowsSubject): MemoryInfo {
   return { rss: memory.number("resident"), vms: memory.number("mapped") };
 }
 
-export function ioCounters(subject: WindowsSubject): IoCounters {
+export function ioCounters(subject: WindowsSubject): IoFigures {
   const io = subject.pinned
     ? subject.record(C.ProcessIoCounters, STRUCTS.io, ACTION)
     : new Struct(STRUCTS.io, subject.entry().raw("io"));
