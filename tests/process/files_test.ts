@@ -13,7 +13,7 @@ import fc from "fast-check";
 import { Process } from "../../mod.ts";
 import { decodeCString, encodeCString } from "../../src/ffi/text.ts";
 import { LINUX_ABI } from "../../src/platform/linux/layouts.ts";
-import { parseDescriptorInfo } from "../../src/platform/linux/process/open_files.ts";
+import { parseDescriptorInfo } from "../../src/platform/linux/process/fdinfo.ts";
 import { askPsutil, libc, type Step, withHolder, withKernel } from "../system/network/support.ts";
 import { withFolder } from "../support/children.ts";
 import { isolated, PID_NAMESPACE } from "../support/isolated.ts";
@@ -218,7 +218,9 @@ test("fdinfo gives back the position, mode and mount that it was printed from", 
         const flags = (modes[mode] | rest).toString(8);
         const text = `pos:\t${position}\nflags:\t0${flags}\nmnt_id:\t${mountId}\nino:\t7\n`;
         assertEquals(parseDescriptorInfo(LINUX_ABI.x64, text), { mode, position, mountId });
-        assertEquals(parseDescriptorInfo(LINUX_ABI.x64, text.slice(1)), null);
+        const withoutPosition = text.slice(text.indexOf("flags"));
+        assertEquals(parseDescriptorInfo(LINUX_ABI.x64, withoutPosition)?.position, null);
+        assertEquals(parseDescriptorInfo(LINUX_ABI.x64, withoutPosition.slice(1)), null);
       },
     ),
     { seed: 8 },

@@ -209,6 +209,7 @@ const X64 = {
   constants: {
     ...CONSTANTS,
     O_DIRECTORY: 0x10000,
+    O_NOFOLLOW: 0x20000,
     SYS_getdents64: 217,
     SYS_newfstatat: 262,
     SYS_statx: 332,
@@ -238,6 +239,7 @@ export const LINUX_ABI: Record<Arch, LinuxAbi> = {
     constants: {
       ...CONSTANTS,
       O_DIRECTORY: 0x4000,
+      O_NOFOLLOW: 0x8000,
       SYS_getdents64: 61,
       SYS_newfstatat: 79,
       SYS_statx: 291,

@@ -14,6 +14,7 @@ export function networkCalls(linux: Linux): Partial<HostCalls> {
   return {
     netConnections: (kind) => connections(kind),
     socketsOnPort: (port) => connections("inet", port),
-    netIoCounters: () => parseInterfaces(linux.files.text(`${linux.procRoot}/self/net/dev`)),
+    netIoCounters: () =>
+      parseInterfaces(linux.files.text(`${linux.procRoot}/self/net/dev`, "netIoCounters")),
   };
 }

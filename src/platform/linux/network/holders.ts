@@ -3,20 +3,20 @@
 import { once } from "../../../memo.ts";
 import type { Connection } from "../../../types/network.ts";
 import { heldBy } from "../../common/addresses.ts";
+import { orNull, orThrow } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
+import { showsOwnPids } from "../proc_mount.ts";
 import { type SocketVisitor, visitSockets } from "./descriptors.ts";
 import type { KernelSocket } from "./socket.ts";
 
 function visitProcess(linux: Linux, pid: number, proc: number, visit: SocketVisitor): void {
-  const { files } = linux;
-  files.errno = 0;
-  if (visitSockets(linux, String(pid), proc, visit) > 0) return;
-  if (!files.exhausted) {
-    // Once the first thread has exited, only the others show the descriptors.
-    const other = files.listNumbers(`${pid}/task`, proc)?.find((id) => id !== pid);
-    if (other !== undefined) visitSockets(linux, `${pid}/task/${other}`, proc, visit);
-  }
-  if (files.exhausted) throw files.error({ pid });
+  const count = orNull(visitSockets(linux, String(pid), proc, visit), { pid });
+  if (count !== null && count > 0) return;
+  // Once the first thread has exited, only the others show the descriptors.
+  const threads = orNull(linux.files.listNumbers(`${pid}/task`, proc), { pid });
+  const other = threads?.find((id) => id !== pid);
+  if (other === undefined) return;
+  orNull(visitSockets(linux, `${pid}/task/${other}`, proc, visit), { pid });
 }
 
 type Holders = Map<number, [pid: number, fd: number][]>;
@@ -26,14 +26,12 @@ function holdersOf(linux: Linux, sockets: KernelSocket[]): Holders {
   const { files, procRoot } = linux;
   const holders: Holders = new Map();
   for (const { inode } of sockets) if (inode !== 0) holders.set(inode, []);
-  if (holders.size === 0) return holders;
+  // The PIDs in another namespace's /proc would mean other processes to the caller.
+  if (holders.size === 0 || !showsOwnPids(linux)) return holders;
 
-  const proc = files.openDirectory(procRoot);
-  if (proc < 0) throw files.error({ path: procRoot });
+  const proc = orThrow(files.openDirectory(procRoot), { path: procRoot });
   try {
-    const pids = files.listNumbers(".", proc);
-    if (pids === null) throw files.error({ path: procRoot });
-    for (const pid of pids) {
+    for (const pid of orThrow(files.numbersIn(proc), { path: procRoot })) {
       visitProcess(linux, pid, proc, (inode, fd) => holders.get(inode)?.push([pid, fd]));
     }
     return holders;

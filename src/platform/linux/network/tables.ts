@@ -3,7 +3,9 @@
 import { decode } from "../../../ffi/text.ts";
 import type { ConnectionKind } from "../../../types/network.ts";
 import { kindCovers, occupiesPort } from "../../common/addresses.ts";
+import { failed } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
+import { required } from "../files.ts";
 import { diagInetTable, diagUnixTable } from "./diag_tables.ts";
 import { parseInetTable, parseUnixTable } from "./proc_tables.ts";
 import type { InetTable, KernelSocket } from "./socket.ts";
@@ -26,7 +28,7 @@ export interface Network {
 
 function namespaceOf({ files }: Linux, task: string, directory?: number): string | null {
   const link = files.readLink(`${task}/ns/net`, directory);
-  return link && decode(link);
+  return failed(link) ? null : decode(link);
 }
 
 export function networkOf(linux: Linux, task: string, directory?: number): Network {
@@ -39,13 +41,11 @@ export function callersNetwork(linux: Linux): Network {
 }
 
 /** Empty where the kernel was built or booted without that protocol. */
-function tableText({ abi, files }: Linux, { task, directory }: Network, file: string): string {
+function tableText({ files }: Linux, { task, directory }: Network, file: string): string {
   const path = `${task}/net/${file}`;
   const bytes = files.read(path, directory);
-  if (bytes !== null) return decode(bytes);
-  const isAbsent = files.errno === abi.errnos.ENOENT && files.list(`${task}/net`, directory);
-  if (!isAbsent) throw files.error({ path });
-  return "";
+  if (failed(bytes) && bytes.isAbsent && files.optionalList(`${task}/net`, directory)) return "";
+  return decode(required(bytes, path, "A list of sockets"));
 }
 
 /** With `port`, only the sockets that occupy it. */

@@ -2,8 +2,10 @@
 
 import { decode } from "../../../ffi/text.ts";
 import type { Identity } from "../../interface/process.ts";
+import { failed } from "../../posix/errno.ts";
 import { PF_EXITING, threadHasExited } from "./stat.ts";
-import { type LinuxSubject, readStat, startStamp, vanished } from "./subject.ts";
+import { isThread, readStat, startStamp } from "./stat_file.ts";
+import type { LinuxSubject } from "./subject.ts";
 
 const ATTEMPTS = 4;
 
@@ -19,8 +21,7 @@ function listChildren(parent: LinuxSubject): number[] | null {
   for (const thread of threads.reverse()) {
     const file = `task/${thread}/children`;
     const bytes = files.read(file, parent.directory);
-    if (bytes === null && files.exhausted) parent.fail(file, "children");
-    if (bytes === null) return null;
+    if (failed(bytes)) return bytes.isExhaustion ? parent.fail(bytes, file, "children") : null;
     for (const pid of decode(bytes).match(/\d+/g) ?? []) children.add(Number(pid));
   }
   if (threads.length === 1) return [...children];
@@ -37,9 +38,14 @@ function identifyAll(parent: LinuxSubject, pids: number[]): Identity[] | null {
   for (const pid of pids) {
     const path = `${linux.procRoot}/${pid}/stat`;
     const stat = readStat(linux, path);
-    if (stat === null && linux.files.exhausted) throw linux.files.error({ pid, path });
-    if (stat === null && !vanished(linux)) continue;
-    if (stat?.ppid !== parent.pid) return null;
+    if (failed(stat)) {
+      if (stat.isExhaustion) throw stat.error({ pid, path });
+      if (stat.isAbsent) return null;
+      continue;
+    }
+    // gVisor also lists the threads of each child.
+    if (isThread(linux, pid, stat)) continue;
+    if (stat.ppid !== parent.pid) return null;
     children.push({ pid, stamp: startStamp(linux, stat) });
   }
   return children;
@@ -59,11 +65,11 @@ export function isAtRest(subject: LinuxSubject): boolean {
   const { linux, directory } = subject;
   return subject.list("task", "threads").every((thread) => {
     const stat = readStat(linux, `task/${thread}/stat`, directory);
-    if (stat === null) return vanished(linux);
+    if (failed(stat)) return stat.isAbsent;
     if (threadHasExited(stat) || ["stopped", "tracing-stop"].includes(stat.status)) return true;
     // It cannot stop until its child, which we stop too, has run.
     const place = stat.status === "disk-sleep" &&
-      linux.files.read(`task/${thread}/wchan`, directory);
-    return !!place && VFORK_WAITS.includes(decode(place));
+      linux.files.optionalText(`task/${thread}/wchan`, directory);
+    return !!place && VFORK_WAITS.includes(place);
   });
 }

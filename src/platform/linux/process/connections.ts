@@ -1,6 +1,7 @@
 import { HostpulseError } from "../../../errors.ts";
 import type { Connection, ConnectionKind } from "../../../types/network.ts";
 import { heldBy } from "../../common/addresses.ts";
+import { failed } from "../../posix/errno.ts";
 import { visitSockets } from "../network/descriptors.ts";
 import type { KernelSocket } from "../network/socket.ts";
 import { callersNetwork, networkOf, socketsIn } from "../network/tables.ts";
@@ -8,7 +9,12 @@ import type { LinuxSubject } from "./subject.ts";
 
 const FACT = "list of sockets";
 
-function socketsNear(subject: LinuxSubject, task: string, kind: ConnectionKind): KernelSocket[] {
+/** The sockets that the process may hold: those of its network namespace, and of the caller's. */
+function candidateSockets(
+  subject: LinuxSubject,
+  task: string,
+  kind: ConnectionKind,
+): KernelSocket[] {
   const { linux } = subject;
   try {
     const network = networkOf(linux, task, subject.directory);
@@ -31,8 +37,8 @@ export function connections(subject: LinuxSubject, kind: ConnectionKind): Connec
   const count = visitSockets(linux, task, directory, (inode, fd) => {
     if (!descriptors.get(inode)?.push(fd)) descriptors.set(inode, [fd]);
   });
-  if (count < 0) subject.fail("fd", FACT);
-  const sockets = descriptors.size === 0 ? [] : socketsNear(subject, task, kind);
+  if (failed(count)) subject.fail(count, "fd", FACT);
+  const sockets = descriptors.size === 0 ? [] : candidateSockets(subject, task, kind);
   subject.requireAlive(FACT);
   return sockets
     .flatMap((socket) => descriptors.get(socket.inode)?.map((fd) => heldBy(socket, pid, fd)) ?? [])

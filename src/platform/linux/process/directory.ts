@@ -1,17 +1,17 @@
 // Finding processes in /proc.
 
 import { AccessDenied, NoSuchProcess, Unsupported } from "../../../errors.ts";
-import { ownPid } from "../../../runtime/host.ts";
-import { decode } from "../../../ffi/text.ts";
 import { once } from "../../../memo.ts";
 import type { ProcessField } from "../../../types/process.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
+import { failed, type Failure, orThrow } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
+import { showsOwnPids } from "../proc_mount.ts";
 import { bootInstantReader, Lookups } from "./lookups.ts";
 import { type RealUidReader, realUidReader } from "./real_uid.ts";
-import { threadHasExited } from "./stat.ts";
-import { statusNumbers } from "./status.ts";
-import { LinuxSubject, readStat, vanished } from "./subject.ts";
+import { type Stat, threadHasExited } from "./stat.ts";
+import { isThread, readStat } from "./stat_file.ts";
+import { LinuxSubject } from "./subject.ts";
 
 // deno-fmt-ignore
 const FIELDS_IN_STAT: readonly ProcessField[] = [
@@ -24,37 +24,36 @@ const FIELDS_IN_STATUS: readonly ProcessField[] = ["uids", "gids", "groups"];
 /** How processes are opened. */
 interface Plan {
   lookups: Lookups;
-  /** Whether to hold each one's directory, as it takes to read more than `stat`. */
-  pin: boolean;
-  /** The descriptor of /proc. */
+  /** Whether the PIDs were just listed from /proc, as for a table of all processes. */
+  listed: boolean;
+  /** Whether to open each one's directory at once, because more than `stat` will be read. */
+  opensDirectory: boolean;
+  /** The descriptor of /proc, where many processes are opened. */
   root?: number;
   readRealUid?: RealUidReader;
 }
 
-/** With another namespace's /proc, the PIDs that we read would mean other processes to the kernel. */
-function requireOwnProc({ files, procRoot }: Linux): void {
-  const link = files.readLink(`${procRoot}/self`);
-  if (link !== null && decode(link) === String(ownPid())) return;
-  throw new Unsupported("Process", `unless ${procRoot} is mounted for the caller's PID namespace`);
+function requireOwnPids(linux: Linux): void {
+  if (showsOwnPids(linux)) return;
+  const reason = `unless ${linux.procRoot} is mounted for the caller's PID namespace`;
+  throw new Unsupported("Process", reason);
 }
 
 export class ProcDirectory {
   readonly #linux: Linux;
   readonly #bootInstant: () => number;
-  readonly #check: () => void;
+  readonly #requireOwnPids: () => void;
 
   constructor(linux: Linux) {
     this.#linux = linux;
     this.#bootInstant = bootInstantReader(linux);
-    this.#check = once(() => requireOwnProc(linux));
+    this.#requireOwnPids = once(() => requireOwnPids(linux));
   }
 
   pids(): number[] {
-    this.#check();
+    this.#requireOwnPids();
     const { files, procRoot } = this.#linux;
-    const pids = files.listNumbers(procRoot);
-    if (pids === null) throw files.error({ path: procRoot });
-    return pids;
+    return orThrow(files.listNumbers(procRoot), { path: procRoot });
   }
 
   pidExists(pid: number): boolean {
@@ -76,40 +75,43 @@ export class ProcDirectory {
 
   /** Like `open`, but null if there is no such process. */
   find(pid: number): LinuxSubject | null {
-    this.#check();
-    return this.#find(pid, {
-      lookups: new Lookups(this.#linux, this.#bootInstant, false),
-      pin: true,
-    });
+    this.#requireOwnPids();
+    const found = this.#find(pid, { lookups: this.lookups(), listed: false, opensDirectory: true });
+    if (failed(found)) throw this.#error(found, pid);
+    return found;
+  }
+
+  /** Fresh lookups, to be shared by the subjects of one call or one table. */
+  lookups(): Lookups {
+    return new Lookups(this.#linux, this.#bootInstant);
   }
 
   scan(
     ...[{ pids, fields }, visit, denied]: Parameters<ProcessBackend<LinuxSubject>["scan"]>
   ): void {
-    this.#check();
+    this.#requireOwnPids();
     const { files, procRoot } = this.#linux;
-    const lookups = new Lookups(this.#linux, this.#bootInstant, pids === undefined);
-    const pin = !lookups.forAll || !fields.every((field) => FIELDS_IN_STAT.includes(field));
+    const listed = pids === undefined;
+    const opensDirectory = !listed || !fields.every((field) => FIELDS_IN_STAT.includes(field));
     const sparesStatus = fields.includes("username") &&
       !fields.some((field) => FIELDS_IN_STATUS.includes(field));
     const readRealUid = sparesStatus ? realUidReader(this.#linux) : undefined;
-    const listed = pids ?? this.pids();
-    const root = files.openDirectory(procRoot);
-    if (root < 0) throw files.error({ path: procRoot });
-    const plan = { lookups, pin, root, readRealUid };
+    const chosen = pids ?? this.pids();
+    const root = orThrow(files.openDirectory(procRoot), { path: procRoot });
+    const plan = { lookups: this.lookups(), listed, opensDirectory, root, readRealUid };
     try {
-      for (const pid of listed) {
-        let subject: LinuxSubject | null = null;
-        try {
-          subject = this.#find(pid, plan);
-        } catch (error) {
-          if (!(error instanceof AccessDenied)) throw error;
+      for (const pid of chosen) {
+        const found = this.#find(pid, plan);
+        if (found === null) continue;
+        if (failed(found)) {
+          if (found.isExhaustion) throw this.#error(found, pid);
           denied(pid);
+          continue;
         }
         try {
-          if (subject) visit(subject);
+          visit(found);
         } finally {
-          subject?.close();
+          found.close();
         }
       }
     } finally {
@@ -117,42 +119,50 @@ export class ProcDirectory {
     }
   }
 
-  #find(pid: number, { lookups, pin, root, readRealUid }: Plan): LinuxSubject | null {
-    const unlisted = !lookups.forAll;
+  /** Null if there is no such process; a failure if there is one that cannot be read. */
+  #find(pid: number, plan: Plan): LinuxSubject | Failure | null {
+    const { lookups, listed, opensDirectory, root, readRealUid } = plan;
     const linux = this.#linux;
     const path = root === undefined ? `${linux.procRoot}/${pid}` : `${pid}`;
-    const directory = pin ? linux.files.openDirectory(path, root) : -1;
-    if (pin && directory < 0) return this.#absent(pid, unlisted);
-    let subject: LinuxSubject | null = null;
+    const directory = opensDirectory ? linux.files.openDirectory(path, root) : undefined;
+    if (failed(directory)) return this.#isGone(pid, directory, listed) ? null : directory;
+    let subject: LinuxSubject | undefined;
     try {
       // This goes by the bare PID. The read that follows proves that it had not changed hands.
       const realUid = readRealUid?.(pid);
-      const stat = pin ? readStat(linux, "stat", directory) : readStat(linux, `${path}/stat`, root);
-      if (stat === null) return this.#absent(pid, unlisted);
-      if (stat.exitSignal === -1 && this.#isThread(pid)) return null;
-      subject = new LinuxSubject(linux, lookups, pid, directory, stat);
-      // Threads that outlive the first may have changed their user since.
-      if (!threadHasExited(stat)) subject.realUid = realUid;
-      return subject;
+      const stat = directory === undefined
+        ? readStat(linux, `${path}/stat`, root)
+        : readStat(linux, "stat", directory);
+      if (failed(stat)) return this.#isGone(pid, stat, listed) ? null : stat;
+      if (this.#isThread(pid, stat, listed)) return null;
+      // Threads that outlive the first may have changed their user, and hold the memory.
+      const speaksForAll = !threadHasExited(stat);
+      return subject = new LinuxSubject(linux, lookups, {
+        pid,
+        stat,
+        directory,
+        realUid: speaksForAll ? realUid : undefined,
+        residentPages: speaksForAll && listed ? stat.residentPages : undefined,
+      });
     } finally {
-      if (subject === null && pin) linux.files.close(directory);
+      if (subject === undefined && directory !== undefined) linux.files.close(directory);
     }
   }
 
-  /** /proc answers for threads too. Their exit signal is -1, but so is a process's during exec. */
-  #isThread(id: number): boolean {
-    const status = this.#linux.files.optionalText(`${this.#linux.procRoot}/${id}/status`);
-    return statusNumbers(status ?? "", "Tgid")?.[0] !== id;
+  /** /proc lists no threads, so a listed PID is a thread's only if it has changed hands since. */
+  #isThread(pid: number, stat: Stat, listed: boolean): boolean {
+    return (!listed || stat.exitSignal === -1) && isThread(this.#linux, pid, stat);
   }
 
-  #absent(pid: number, unlisted: boolean): null {
-    const { files, procRoot } = this.#linux;
-    if (vanished(this.#linux)) return null;
-    const error = files.error({ pid, path: `${procRoot}/${pid}`, action: "inspecting it" });
-    // Under hidepid, the refusal is the same for a thread and for a process that has just gone.
-    const refused = error instanceof AccessDenied;
-    if (refused && unlisted && !this.pids().includes(pid)) return null;
-    if (refused && !files.info(`${procRoot}/${pid}`) && vanished(this.#linux)) return null;
-    throw error;
+  #isGone(pid: number, failure: Failure, listed: boolean): boolean {
+    if (!failure.isDenied) return failure.isAbsent;
+    // Under hidepid (proc(5)), a thread and a process that has just gone are refused too.
+    if (!listed && !this.pids().includes(pid)) return true;
+    const record = this.#linux.files.statx(`${this.#linux.procRoot}/${pid}`);
+    return failed(record) && record.isAbsent;
+  }
+
+  #error(failure: Failure, pid: number): Error {
+    return failure.error({ pid, path: `${this.#linux.procRoot}/${pid}`, action: "inspecting it" });
   }
 }

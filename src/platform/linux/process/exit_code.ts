@@ -2,12 +2,15 @@
 
 import { AccessDenied } from "../../../errors.ts";
 import { Struct } from "../../../ffi/struct.ts";
+import { isExhaustion } from "../../common/exhaustion.ts";
+import { failed } from "../../posix/errno.ts";
 import { decodeWaitStatus } from "../../posix/control.ts";
 import type { ExitCode, Identity } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import type { ProcDirectory } from "./directory.ts";
 import { processHasExited } from "./stat.ts";
-import { type LinuxSubject, readStat, vanished } from "./subject.ts";
+import { readStat } from "./stat_file.ts";
+import type { LinuxSubject } from "./subject.ts";
 
 /** From Linux 6.15 on, of anybody's process, once it has been reaped. */
 function fromPidfd({ abi, libc }: Linux, pidfd: number): ExitCode {
@@ -23,7 +26,9 @@ function fromWaitid({ linux, pid, directory }: LinuxSubject): ExitCode {
   const info = new Struct(linux.abi.structs.siginfo);
   const result = linux.libc().symbols.waitid(P_PID, pid, info.bytes, WEXITED | WNOHANG | WNOWAIT);
   // If it has been reaped since, the answer may be a newcomer's.
-  if (result < 0 || info.number("pid") !== pid || !readStat(linux, "stat", directory)) return null;
+  if (result < 0 || info.number("pid") !== pid || failed(readStat(linux, "stat", directory))) {
+    return null;
+  }
   return info.number("code") === CLD_EXITED ? info.number("status") : -info.number("status");
 }
 
@@ -31,8 +36,9 @@ function fromWaitid({ linux, pid, directory }: LinuxSubject): ExitCode {
 function fromStat({ linux, stat, directory }: LinuxSubject): ExitCode {
   if (stat.exitStatus === null) return null;
   if (stat.exitStatus !== 0) return decodeWaitStatus(stat.exitStatus);
-  const mayTrace = linux.files.readLink("exe", directory) === null && vanished(linux);
-  return mayTrace && readStat(linux, "stat", directory) ? 0 : null;
+  const exe = linux.files.readLink("exe", directory);
+  const mayTrace = failed(exe) && exe.isAbsent;
+  return mayTrace && !failed(readStat(linux, "stat", directory)) ? 0 : null;
 }
 
 /** By what /proc shows; undefined while the process runs. */
@@ -57,7 +63,7 @@ export function exitCode(
     try {
       return pollExit(proc, process) ?? null;
     } catch (error) {
-      if (error instanceof AccessDenied || linux.files.exhausted) return null;
+      if (error instanceof AccessDenied || isExhaustion(error)) return null;
       throw error;
     }
   };

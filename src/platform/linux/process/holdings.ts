@@ -2,13 +2,13 @@
 
 import { Unsupported } from "../../../errors.ts";
 import { ownPid } from "../../../runtime/host.ts";
-import { decode } from "../../../ffi/text.ts";
 import type { ThreadInfo } from "../../../types/process.ts";
-import type { IoFigures } from "../../interface/process.ts";
 import { heldBy } from "../../common/addresses.ts";
-import type { ProcessCalls } from "../../interface/process.ts";
+import type { IoFigures, ProcessCalls } from "../../interface/process.ts";
+import { failed } from "../../posix/errno.ts";
 import { namedCounter } from "../system/counters.ts";
-import { type LinuxSubject, readStat, vanished } from "./subject.ts";
+import { readStat } from "./stat_file.ts";
+import type { LinuxSubject } from "./subject.ts";
 import { cpuAffinity, setCpuAffinity } from "./affinity.ts";
 import { connections } from "./connections.ts";
 import { openFiles } from "./open_files.ts";
@@ -29,7 +29,7 @@ export function parseIoCounters(text: string): IoFigures | null {
 }
 
 function ioCounters(subject: LinuxSubject): IoFigures {
-  const counters = parseIoCounters(decode(subject.read("io", "I/O record")));
+  const counters = parseIoCounters(subject.text("io", "I/O record"));
   if (counters === null) throw new Unsupported("Process.ioCounters", "in this kernel's format");
   return counters;
 }
@@ -41,7 +41,7 @@ function threads(subject: LinuxSubject): ThreadInfo[] {
   const found = subject.list("task", fact).flatMap((id) => {
     const file = `task/${id}/stat`;
     const stat = readStat(linux, file, directory);
-    if (stat === null) return vanished(linux) ? [] : subject.fail(file, fact);
+    if (failed(stat)) return stat.isAbsent ? [] : subject.fail(stat, file, fact);
     return { id, name: stat.name, user: stat.userTicks / ticks, system: stat.systemTicks / ticks };
   });
   subject.confirm();
@@ -52,7 +52,7 @@ function numFds(subject: LinuxSubject): number {
   const fact = "count of descriptors";
   const { length } = subject.list(`${subject.liveThread.prefix}fd`, fact);
   subject.requireAlive(fact);
-  // The caller would otherwise count the two by which it looks: /proc/PID and the list itself.
+  // The caller's own list includes the two descriptors that read it: /proc/PID and /proc/PID/fd.
   return subject.pid === ownPid() ? length - 2 : length;
 }
 

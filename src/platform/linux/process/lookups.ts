@@ -3,8 +3,10 @@
 import { decode } from "../../../ffi/text.ts";
 import { oncePerKey } from "../../../memo.ts";
 import { clockReader } from "../../posix/clock.ts";
+import { failed, orNull } from "../../posix/errno.ts";
 import { userName } from "../../posix/user_names.ts";
 import type { Linux } from "../context.ts";
+import { type MountsById, mountsById } from "../system/mount_table.ts";
 
 /** Two readings of the boot instant this close differ by rounding, not by a step of the clock. */
 const JITTER_MS = 3;
@@ -21,6 +23,7 @@ export function bootInstantReader(linux: Linux): () => number {
     for (let tries = 1;; tries++) {
       const before = bootClock() * 1000;
       const now = linux.now();
+      // If the caller lost the CPU between the two clocks, their difference is off by that much.
       const interrupted = bootClock() * 1000 - before > 1;
       if (interrupted && tries < 5) continue;
       if (Math.abs(now - before - instant) > JITTER_MS) instant = Math.round(now - before);
@@ -30,40 +33,46 @@ export function bootInstantReader(linux: Linux): () => number {
 }
 
 function terminalPath({ files, sysRoot, abi }: Linux, device: number): string | null {
+  // The bits of tty_nr are given in proc(5).
   const major = (device >>> 8) & 0xfff;
   const minor = (device & 0xff) | ((device >>> 12) & 0xfff00);
-  const isIt = (path: string, ifUntold: boolean): boolean => {
-    const info = files.info(path);
-    if (!info) return ifUntold && files.errno !== abi.errnos.ENOENT;
-    return (info.number("mode") & abi.constants.S_IFMT) === abi.constants.S_IFCHR &&
-      info.number("rdevMajor") === major && info.number("rdevMinor") === minor;
-  };
-  const link = major === FIRST_PTS_MAJOR
-    ? null
-    : files.readLink(`${sysRoot}/dev/char/${major}:${minor}`);
+
+  /** Null where statx is refused, so that it cannot be told. */
+  function isTheDevice(path: string): boolean | null {
+    const record = files.statx(path);
+    if (failed(record)) return record.isAbsent ? false : null;
+    return (record.number("mode") & abi.constants.S_IFMT) === abi.constants.S_IFCHR &&
+      record.number("rdevMajor") === major && record.number("rdevMinor") === minor;
+  }
+
+  const isPts = major === FIRST_PTS_MAJOR;
+  const path = `${sysRoot}/dev/char/${major}:${minor}`;
+  const link = isPts ? null : orNull(files.readLink(path), { path });
   const likely = link ? `/dev/${decode(link).split("/").at(-1)}` : `/dev/pts/${minor}`;
-  if (isIt(likely, link !== null || major === FIRST_PTS_MAJOR)) return likely;
-  const terminals = files.list("/dev")?.filter((name) => /^(tty.|console|hvc)/.test(name));
-  return terminals?.map((name) => `/dev/${name}`).find((path) => isIt(path, false)) ?? null;
+  if (isTheDevice(likely) ?? (isPts || link !== null)) return likely;
+  const terminals = files.optionalList("/dev")?.filter((name) => /^(tty.|console|hvc)/.test(name));
+  return terminals?.map((name) => `/dev/${name}`).find(isTheDevice) ?? null;
 }
 
 export class Lookups {
-  /** Whether these serve a table of all processes. */
-  readonly forAll: boolean;
   readonly #linux: Linux;
   readonly #readBootInstant: () => number;
   #bootInstant: number | undefined;
+  #ownMounts: MountsById | undefined;
   #users: ((uid: number) => string) | undefined;
   #terminals: ((device: number) => string | null) | undefined;
 
-  constructor(linux: Linux, readBootInstant: () => number, forAll: boolean) {
-    this.forAll = forAll;
+  constructor(linux: Linux, readBootInstant: () => number) {
     this.#linux = linux;
     this.#readBootInstant = readBootInstant;
   }
 
   bootInstant(): number {
     return this.#bootInstant ??= this.#readBootInstant();
+  }
+
+  ownMounts(): MountsById {
+    return this.#ownMounts ??= mountsById(this.#linux, `${this.#linux.procRoot}/self/mountinfo`);
   }
 
   user(uid: number): string {

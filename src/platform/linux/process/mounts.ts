@@ -1,70 +1,63 @@
 // Which file systems may be asked about a file without the risk of waiting for a dead server.
 
-import { decode } from "../../../ffi/text.ts";
-import { once } from "../../../memo.ts";
-import { type Mount, parseMountTable } from "../system/mount_table.ts";
+import { type Mount, type MountsById, mountsById } from "../system/mount_table.ts";
 import type { LinuxSubject } from "./subject.ts";
 
-/** Those behind which stands a server, a daemon or a cluster, by the start of their names. */
+/** File systems behind which stands a server, a daemon or a cluster, by the start of their names. */
 // deno-fmt-ignore
-const SERVED = [
+const REMOTE = [
   "nfs", "fuse", "virtiofs", "cifs", "smb", "9p", "ceph", "afs", "coda", "lustre", "gpfs", "beegfs",
   "pvfs2", "gfs2", "ocfs2", "vboxsf", "autofs",
 ];
-/** Of those, the ones that can be relied on to heed AT_STATX_DONT_SYNC. */
+/** Those of them that answer from their cache when given AT_STATX_DONT_SYNC (statx(2)). */
 const CACHING = ["nfs", "fuse", "virtiofs"];
 
 function isAmong(types: string[], { type }: Mount): boolean {
   return types.some((start) => type.startsWith(start));
 }
 
-/** How a file may be asked about: in any way, only for what is cached, or not at all. */
-export type Reach = "local" | "cached" | "none";
+/** Which stat calls cannot block on a mount: all, only statx for cached figures, or none. */
+export type SafeStat = "any" | "cached" | "none";
 
-/** The mounts of one namespace, and the prefix that leads to its root. */
-interface View {
+/** A mount, with the table of the namespace that it is in. */
+interface Located {
+  mount: Mount;
+  table: MountsById;
+  /** The root directory of the table's paths, relative to /proc/PID. */
   root: string;
-  mounts: Map<number, Mount>;
 }
 
-/** The mounts that a process's files are on: the caller's own, or else those of its namespace. */
-export class Mounts {
-  readonly #views: (() => View)[];
+/** Looks in the caller's own namespace, and then in the process's. */
+function locate(subject: LinuxSubject, mountId: number | null): Located | null {
+  if (mountId === null) return null;
+  const own = subject.lookups.ownMounts();
+  if (own.has(mountId)) return { mount: own.get(mountId)!, table: own, root: "/" };
+  const { linux, directory, liveThread: { prefix } } = subject;
+  const table = subject.keep("mounts", () => mountsById(linux, `${prefix}mountinfo`, directory));
+  const mount = table.get(mountId);
+  return mount ? { mount, table, root: `${prefix}root` } : null;
+}
 
-  constructor({ linux: { files, procRoot }, directory, liveThread }: LinuxSubject) {
-    const view = (root: string, table: string) =>
-      once((): View => {
-        const bytes = files.read(table, directory);
-        if (bytes === null && files.exhausted) throw files.error({ path: table });
-        const mounts = bytes === null ? [] : parseMountTable(decode(bytes));
-        return { root, mounts: new Map(mounts.map((mount) => [mount.id, mount])) };
-      });
-    this.#views = [
-      view("", `${procRoot}/self/mountinfo`),
-      view(`${liveThread.prefix}root`, `${liveThread.prefix}mountinfo`),
-    ];
-  }
+/** A mount that is in no table may be anything: a dead one is often detached by `umount -l`. */
+export function safeStatOn(subject: LinuxSubject, mountId: number | null): SafeStat {
+  const mount = locate(subject, mountId)?.mount;
+  if (mount === undefined || isAmong(CACHING, mount)) return "cached";
+  return isAmong(REMOTE, mount) ? "none" : "any";
+}
 
-  /** A mount that is in no table may be anything: a dead one is often detached by `umount -l`. */
-  reach(mountId: number): Reach {
-    const mount = this.#viewWith(mountId)?.mounts.get(mountId);
-    if (mount === undefined || isAmong(CACHING, mount)) return "cached";
-    return isAmong(SERVED, mount) ? "none" : "local";
-  }
-
-  /** The way from /proc/PID to a path on that mount; null unless every step of it is local. */
-  localRoute(mountId: number, path: string): string | null {
-    const view = this.#viewWith(mountId);
-    if (view === undefined) return null;
-    const isOnTheWay = ({ mountpoint }: Mount) =>
-      mountpoint === "/" || `${path}/`.startsWith(`${mountpoint}/`);
-    const isServed = [...view.mounts.values()].some((mount) =>
-      isOnTheWay(mount) && isAmong(SERVED, mount)
-    );
-    return isServed ? null : view.root + path;
-  }
-
-  #viewWith(mountId: number): View | undefined {
-    return this.#views.find((view) => view().mounts.has(mountId))?.();
-  }
+/**
+ * The root directory, relative to /proc/PID, from which a path on that mount can be looked up.
+ * Null if the lookup would pass through a remote file system.
+ */
+export function localRootOf(
+  subject: LinuxSubject,
+  mountId: number | null,
+  path: string,
+): string | null {
+  const located = locate(subject, mountId);
+  if (located === null) return null;
+  const isOnTheWay = ({ mountpoint }: Mount): boolean =>
+    mountpoint === "/" || `${path}/`.startsWith(`${mountpoint}/`);
+  const mounts = [...located.table.values()];
+  return mounts.some((mount) => isOnTheWay(mount) && isAmong(REMOTE, mount)) ? null : located.root;
 }

@@ -1,10 +1,14 @@
 // What a process runs, with what, and where.
 
-import { AccessDenied, NoSuchProcess } from "../../../errors.ts";
+import { HostpulseError } from "../../../errors.ts";
+import { decode } from "../../../ffi/text.ts";
 import { yieldBriefly } from "../../../runtime/host.ts";
+import { isExhaustion } from "../../common/exhaustion.ts";
+import { failed } from "../../posix/errno.ts";
 import { completeName, parseArguments, splitStrings } from "../../posix/process_text.ts";
 import type { ProcessCalls } from "../../interface/process.ts";
-import { type LinuxSubject, vanished } from "./subject.ts";
+import { withoutDeletedMark } from "./deleted.ts";
+import type { LinuxSubject } from "./subject.ts";
 
 /** A runtime's spawn returns before exec has laid out the arguments; this many pauses cover it. */
 const EXEC_PAUSES = 250;
@@ -37,11 +41,13 @@ function cmdline(subject: LinuxSubject): string[] {
   return readStrings(subject, "cmdline", "command line", parseArguments);
 }
 
+/** Empty for a live process that has no such link. */
 function readPath(subject: LinuxSubject, link: string, fact: string): string {
   return subject.keep(link, () => {
-    const path = subject.linkedPath(subject.liveThread.prefix + link);
-    if (path !== null) return path;
-    if (!vanished(subject.linux)) subject.fail(link, fact);
+    const file = subject.liveThread.prefix + link;
+    const target = subject.linux.files.readLink(file, subject.directory);
+    if (!failed(target)) return withoutDeletedMark(subject, file, decode(target));
+    if (!target.isAbsent) subject.fail(target, file, fact);
     subject.requireAlive(fact);
     return "";
   });
@@ -53,24 +59,15 @@ function exe(subject: LinuxSubject): string {
 
 /** The paths that the name may come from, each read only if those before did not fit. */
 function* namingPaths(subject: LinuxSubject): Iterable<string> {
-  const { files, procRoot } = subject.linux;
-  if (subject.directory < 0) {
-    // Nothing is taken from these that does not begin with the name already read.
-    yield subject.linkedPath("exe") ?? "";
-    const bytes = files.readRecord(`${procRoot}/${subject.pid}/cmdline`);
-    yield* bytes ? parseArguments(bytes).slice(0, NAMING_ARGUMENTS) : [];
-    return;
-  }
-  yield* ifTold(() => [exe(subject)]);
-  yield* ifTold(() => cmdline(subject).slice(0, NAMING_ARGUMENTS));
-}
-
-function ifTold(read: () => string[]): string[] {
   try {
-    return read();
+    // Another user's program is refused, and `exe()` would spend an exception on each.
+    const link = `${subject.liveThread.prefix}exe`;
+    const target = subject.linux.files.readLink(link, subject.directory);
+    if (!failed(target)) yield withoutDeletedMark(subject, link, decode(target));
+    yield* cmdline(subject).slice(0, NAMING_ARGUMENTS);
   } catch (error) {
-    if (error instanceof AccessDenied || error instanceof NoSuchProcess) return [];
-    throw error;
+    // The name as the kernel cut it is still an answer.
+    if (!(error instanceof HostpulseError) || isExhaustion(error)) throw error;
   }
 }
 

@@ -1,12 +1,12 @@
-// From Linux 6.13 on a pidfd tells its process's user, more cheaply than `status` does.
+// From Linux 6.13 on, PIDFD_GET_INFO gives a process's user more cheaply than `status` does.
 
 import { Struct } from "../../../ffi/struct.ts";
 import type { Linux } from "../context.ts";
 
-/** Of whichever process has the PID now; undefined where the kernel does not tell. */
+/** The real UID of whichever process has the PID now; undefined where the kernel does not tell. */
 export type RealUidReader = (pid: number) => number | undefined;
 
-/** For one table: after a refusal it asks no more. */
+/** Makes the reader for one table. Once the kernel has refused the call, it is not asked again. */
 export function realUidReader({ abi, libc }: Linux): RealUidReader {
   const { pidfd_open, ioctl, close } = libc().symbols;
   const { SYS_pidfd_open, PIDFD_GET_INFO, PIDFD_INFO_CREDS } = abi.constants;

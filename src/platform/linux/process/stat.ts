@@ -18,11 +18,12 @@ export interface Stat {
   childrenUserTicks: number;
   childrenSystemTicks: number;
   nice: number;
+  /** 0 where the kernel does not count them. */
   threads: number;
   startTicks: number;
   virtualBytes: number;
   residentPages: number;
-  /** -1 for a thread that is not the first of its process. */
+  /** The signal that its parent gets when it exits. -1 for a thread that is not the first. */
   exitSignal: number;
   /** 0 until exec has laid out the arguments and the environment. */
   environmentEnd: number;
@@ -34,7 +35,7 @@ export const PF_EXITING = 0x4;
 export const PF_KTHREAD = 0x200000;
 
 const FULL_NAME = 15;
-/** Of a kernel thread, whose name is not cut at 15. */
+/** A kernel thread's name is not cut at 15 bytes, but at this many. */
 const LONGEST_NAME = 64;
 const [SPACE, OPEN, CLOSE, MINUS, ZERO] = [0x20, 0x28, 0x29, 0x2d, 0x30];
 
@@ -53,7 +54,7 @@ const STATUSES: Record<string, ProcessStatus> = {
   I: "idle",
 };
 
-/** By their numbers in proc(5). Every kernel has those up to 24. */
+/** Fields by their numbers in proc(5). Every kernel has those up to 24. */
 const FIRST_NUMBER = 4;
 const LAST_REQUIRED = 24;
 const EXIT_SIGNAL = 38;
@@ -90,7 +91,7 @@ export function parseStat(bytes: Uint8Array): Stat | null {
   return {
     name: decode(bytes, open + 1, close),
     nameIsFull: close - open - 1 === FULL_NAME,
-    // Every state that Linux has added was a kind of sleep.
+    // An unknown letter is taken for a sleep, as every state that Linux has added so far was one.
     status: STATUSES[String.fromCharCode(bytes[close + 2])] ?? "sleeping",
     ppid: fields[4] | 0,
     pgid: fields[5] | 0,
@@ -110,6 +111,15 @@ export function parseStat(bytes: Uint8Array): Stat | null {
     environmentEnd: last >= ENVIRONMENT_END ? fields[ENVIRONMENT_END] : 1,
     exitStatus: last >= EXIT_STATUS ? fields[EXIT_STATUS] | 0 : null,
   };
+}
+
+/**
+ * Whether the task is being released, so that its other fields are blank. do_task_stat() in
+ * fs/proc/array.c then leaves the group at -1. The count of threads alone does not tell: illumos's
+ * LX zones and FreeBSD's linprocfs show 0 for live processes.
+ */
+export function isReleased({ threads, pgid }: Stat): boolean {
+  return threads === 0 && pgid < 0;
 }
 
 export function threadHasExited({ status }: Stat): boolean {

@@ -1,40 +1,25 @@
 // One process's directory in /proc. A descriptor of that directory stays with the process, not with
-// its PID: once the process is reaped, everything opened through it fails.
+// its PID: once the process is reaped, everything opened through it fails (pidfd_send_signal(2)).
 
 import { type HostpulseError, NoSuchProcess, Unsupported, ZombieProcess } from "../../../errors.ts";
 import { decode } from "../../../ffi/text.ts";
 import type { Subject } from "../../interface/process.ts";
+import { failed, type Failure, orNull } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
 import type { Lookups } from "./lookups.ts";
-import { parseStat, PF_EXITING, PF_KTHREAD, type Stat, threadHasExited } from "./stat.ts";
+import { PF_EXITING, PF_KTHREAD, type Stat, threadHasExited } from "./stat.ts";
+import { readStat, startStamp } from "./stat_file.ts";
 
-const DELETED = " (deleted)";
-
-/** Null if the process is gone, or if the file could not be read: `files.errno` tells which. */
-export function readStat({ files, abi }: Linux, path: string, directory?: number): Stat | null {
-  // A task that is being released shows no threads and no parent. It is gone, unless it was the
-  // first thread and another has just taken its place by exec.
-  for (let tries = 0; tries < 2; tries++) {
-    const bytes = files.readRecord(path, directory);
-    if (bytes === null) return null;
-    const stat = parseStat(bytes);
-    if (stat === null && bytes.length > 0) throw new Unsupported(path, "in this kernel's format");
-    if (stat !== null && stat.threads > 0) return stat;
-  }
-  files.errno = abi.errnos.ESRCH;
-  return null;
-}
-
-/** Whether the last failure says that the process, or the file, is not there. */
-export function vanished({ files, abi }: Linux): boolean {
-  return files.errno === abi.errnos.ENOENT || files.errno === abi.errnos.ESRCH;
-}
-
-/** In ticks since boot; negative for a process that is older than its reader's time namespace. */
-export function startStamp(linux: Linux, { startTicks }: Stat): number {
-  // The kernel shows such a start as unsigned nanoseconds that have wrapped around.
-  const wrap = Math.floor(2 ** 64 / 1e9 * linux.ticksPerSecond());
-  return startTicks > wrap / 2 ? startTicks - wrap : startTicks;
+/** What has been read of a process by the time that its subject is made. */
+export interface Sighting {
+  pid: number;
+  stat: Stat;
+  /** The descriptor of /proc/PID through which `stat` was read, if any. The subject closes it. */
+  directory?: number;
+  /** The real UID, if a table got it from a pidfd. `username` then need not read `status`. */
+  realUid?: number;
+  /** The resident pages, if a table settles for the count in `stat`. That spares `statm`. */
+  residentPages?: number;
 }
 
 export class LinuxSubject implements Subject {
@@ -42,24 +27,31 @@ export class LinuxSubject implements Subject {
   readonly linux: Linux;
   readonly lookups: Lookups;
   readonly pid: number;
-  /** The descriptor of /proc/PID, or -1 in a table whose fields all come from `stat`. */
-  readonly directory: number;
   readonly stat: Stat;
-  /** Where it came without reading `status`. */
-  realUid: number | undefined;
+  readonly realUid: number | undefined;
+  readonly residentPages: number | undefined;
+  #directory: number | undefined;
   #kept: Map<string, unknown> | undefined;
 
-  constructor(linux: Linux, lookups: Lookups, pid: number, directory: number, stat: Stat) {
-    this.stamp = startStamp(linux, stat);
+  constructor(linux: Linux, lookups: Lookups, sighting: Sighting) {
+    this.stamp = startStamp(linux, sighting.stat);
     this.linux = linux;
     this.lookups = lookups;
-    this.pid = pid;
-    this.directory = directory;
-    this.stat = stat;
+    this.pid = sighting.pid;
+    this.stat = sighting.stat;
+    this.realUid = sighting.realUid;
+    this.residentPages = sighting.residentPages;
+    this.#directory = sighting.directory;
+  }
+
+  /** The descriptor of /proc/PID, opened on first use. Throws NoSuchProcess if that is too late. */
+  get directory(): number {
+    return this.#directory ??= this.#openDirectory();
   }
 
   close(): void {
-    if (this.directory >= 0) this.linux.files.close(this.directory);
+    if (this.#directory !== undefined) this.linux.files.close(this.#directory);
+    this.#directory = undefined;
   }
 
   get isKernelThread(): boolean {
@@ -76,8 +68,8 @@ export class LinuxSubject implements Subject {
   /** Its `stat` as of now. Throws NoSuchProcess if it has been reaped, and so has lost its PID. */
   confirm(): Stat {
     const stat = readStat(this.linux, "stat", this.directory);
-    if (stat) return stat;
-    throw vanished(this.linux) ? new NoSuchProcess(this.pid) : this.#error("stat");
+    if (failed(stat)) throw this.#goneOr(stat);
+    return stat;
   }
 
   /**
@@ -88,71 +80,73 @@ export class LinuxSubject implements Subject {
     const first = { prefix: "", stat: this.stat };
     if (!threadHasExited(this.stat) || this.stat.threads <= 1) return first;
     return this.keep("thread", () => {
-      for (const id of this.linux.files.listNumbers(...this.#locate("task")) ?? []) {
-        const stat = id !== this.pid && readStat(this.linux, ...this.#locate(`task/${id}/stat`));
+      const { linux, pid, directory } = this;
+      for (const id of orNull(linux.files.listNumbers("task", directory), { pid }) ?? []) {
+        const stat = id !== pid && orNull(readStat(linux, `task/${id}/stat`, directory), { pid });
         if (stat && !threadHasExited(stat)) return { prefix: `task/${id}/`, stat };
       }
       return first;
     });
   }
 
-  /** The bytes of a file that is one record, valid until the next read. */
+  /** The bytes of a file that is one record, valid until the next read. `fact` is for errors. */
   read(file: string, fact: string): Uint8Array {
-    return this.linux.files.readRecord(...this.#locate(file)) ?? this.fail(file, fact);
+    const bytes = this.linux.files.readRecord(file, this.directory);
+    return failed(bytes) ? this.fail(bytes, file, fact) : bytes;
+  }
+
+  /** Like `read`, as text. */
+  text(file: string, fact: string): string {
+    return decode(this.read(file, fact));
   }
 
   /** The numbers in one of its directories: "task", "fd". */
   list(folder: string, fact: string): number[] {
-    return this.linux.files.listNumbers(...this.#locate(folder)) ?? this.fail(folder, fact);
-  }
-
-  /** The path that a link such as "exe" or "fd/3" names, or had before it was deleted. Else null. */
-  linkedPath(link: string): string | null {
-    const { files } = this.linux;
-    const bytes = files.readLink(...this.#locate(link));
-    const path = bytes && decode(bytes);
-    if (!path?.endsWith(DELETED)) return path;
-    // A file may really have that name. Looking it up could hang on a dead mount, so that comes last.
-    const held = files.info(...this.#locate(link));
-    const named = held && held.number("links") > 0 && files.info(path);
-    const same = held && named &&
-      (["inode", "devMajor", "devMinor"] as const).every((key) =>
-        held.bigint(key) === named.bigint(key)
-      );
-    return same ? path : path.slice(0, -DELETED.length);
+    const numbers = this.linux.files.listNumbers(folder, this.directory);
+    return failed(numbers) ? this.fail(numbers, folder, fact) : numbers;
   }
 
   /**
-   * Throws for the read of `file` that has just failed. The kernel says ENOENT, ESRCH or EACCES
-   * alike of a process that is gone or exiting, so this looks at the process before it believes that.
+   * Throws the error for a failed read of `file`. The kernel says ENOENT, ESRCH or EACCES alike of
+   * a process that is gone or exiting, so this first checks that the process is alive.
    */
-  fail(file: string, fact: string): never {
-    const error = this.#error(file, fact);
-    if (this.linux.files.exhausted) throw error;
-    const absent = vanished(this.linux);
-    this.requireAlive(fact);
-    throw absent ? new Unsupported(`The ${fact} of a process`, "by this kernel") : error;
+  fail(failure: Failure, file: string, fact: string): never {
+    if (!failure.isExhaustion) this.requireAlive(fact);
+    if (!failure.isAbsent) throw this.#error(failure, file, fact);
+    throw new Unsupported(`The ${fact} of a process`, `here: ${this.#path(file)} does not exist`);
   }
 
   /** Throws NoSuchProcess or ZombieProcess unless it is alive now; gives its `stat` as of now. */
   requireAlive(fact: string): Stat {
-    const { prefix } = this.liveThread;
+    const { linux, pid, liveThread: { prefix } } = this;
     const process = this.confirm();
-    const stat = prefix ? readStat(this.linux, `${prefix}stat`, this.directory) : process;
+    const stat = prefix
+      ? orNull(readStat(linux, `${prefix}stat`, this.directory), { pid })
+      : process;
     if (stat && !threadHasExited(stat) && !(stat.flags & PF_EXITING)) return stat;
-    throw new ZombieProcess(this.pid, fact);
+    throw new ZombieProcess(pid, fact);
   }
 
-  #locate(file: string): [path: string, directory?: number] {
-    return this.directory >= 0 ? [file, this.directory] : [this.#fullPath(file)];
+  #openDirectory(): number {
+    const { files, procRoot } = this.linux;
+    const directory = files.openDirectory(`${procRoot}/${this.pid}`);
+    if (failed(directory)) throw this.#goneOr(directory);
+    const stat = readStat(this.linux, "stat", directory);
+    if (!failed(stat) && stat.startTicks === this.stat.startTicks) return directory;
+    files.close(directory);
+    throw failed(stat) ? this.#goneOr(stat) : new NoSuchProcess(this.pid);
   }
 
-  #fullPath(file: string): string {
+  #path(file: string): string {
     return `${this.linux.procRoot}/${this.pid}/${file}`;
   }
 
-  #error(file: string, fact = "state"): HostpulseError {
-    const action = `reading its ${fact}`;
-    return this.linux.files.error({ pid: this.pid, path: this.#fullPath(file), action });
+  /** Every process has a `stat`, so its absence means that the process is gone. */
+  #goneOr(failure: Failure): HostpulseError {
+    return failure.isAbsent ? new NoSuchProcess(this.pid) : this.#error(failure, "stat", "state");
+  }
+
+  #error(failure: Failure, file: string, fact: string): HostpulseError {
+    return failure.error({ pid: this.pid, path: this.#path(file), action: `reading its ${fact}` });
   }
 }

@@ -51,17 +51,11 @@ function follow(linux: Linux, directory: string, { unnamed, names }: Descent): s
     const members = linux.files.optionalText([directory, ...names, "cgroup.procs"].join("/"));
     return members?.split("\n").includes(String(ownPid())) ? names : null;
   }
-  for (const name of entriesOf(linux, directory) ?? []) {
+  for (const name of linux.files.optionalList(directory) ?? []) {
     const rest = follow(linux, `${directory}/${name}`, { unnamed: unnamed - 1, names });
     if (rest) return [name, ...rest];
   }
   return null;
-}
-
-function entriesOf({ files }: Linux, path: string): string[] | null {
-  const entries = files.list(path);
-  if (entries === null && files.exhausted) throw files.error({ path });
-  return entries;
 }
 
 function directoriesIn(linux: Linux, { root, mountpoint }: Mount, path: string): string[] {
@@ -72,7 +66,7 @@ function directoriesIn(linux: Linux, { root, mountpoint }: Mount, path: string):
   const directories = [mountpoint];
   for (const name of names) directories.unshift(`${directories[0]}/${name}`);
   // The table also lists mounts that something else now covers.
-  return entriesOf(linux, directories[0]) ? directories : [];
+  return linux.files.optionalList(directories[0]) ? directories : [];
 }
 
 /** Reads where the caller is now, and returns the function that finds its cgroup for a controller. */

@@ -53,14 +53,17 @@ export function parseCpuStats(stat: string): CpuStats {
 
 export function cpuTimes({ files, procRoot, ticksPerSecond }: Linux): CpuTimes {
   const path = `${procRoot}/stat`;
-  return parseCpuTimes(files.text(path), ticksPerSecond()) ??
+  return parseCpuTimes(files.text(path, "cpuTimes"), ticksPerSecond()) ??
     lacking("cpuTimes", path, "line of CPU times");
 }
 
 export function percpuTimes(linux: Linux): (CpuTimes & { cpu: number })[] {
-  return parsePercpuTimes(linux.files.text(`${linux.procRoot}/stat`), linux.ticksPerSecond());
+  return parsePercpuTimes(
+    linux.files.text(`${linux.procRoot}/stat`, "percpuTimes"),
+    linux.ticksPerSecond(),
+  );
 }
 
 export function cpuStats({ files, procRoot }: Linux): CpuStats {
-  return parseCpuStats(files.text(`${procRoot}/stat`));
+  return parseCpuStats(files.text(`${procRoot}/stat`, "cpuStats"));
 }

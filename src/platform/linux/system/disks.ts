@@ -56,5 +56,5 @@ export function parseDiskStats(text: string): DiskIoFigures[] {
 }
 
 export function diskIoCounters({ files, procRoot }: Linux): DiskIoFigures[] {
-  return parseDiskStats(files.text(`${procRoot}/diskstats`));
+  return parseDiskStats(files.text(`${procRoot}/diskstats`, "diskIoCounters"));
 }

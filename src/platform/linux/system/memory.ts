@@ -1,6 +1,7 @@
 import { decode } from "../../../ffi/text.ts";
 import type { MemoryFigures, SwapFigures } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
+import { required } from "../files.ts";
 import { lacking, namedCounter, parseCounter, scaled } from "./counters.ts";
 
 const KIB = 1024;
@@ -64,13 +65,12 @@ export function memoryReader(linux: Linux): () => MemoryFigures {
   const path = `${linux.procRoot}/meminfo`;
   const reserve = (): number => lowWatermark(linux);
   return (): MemoryFigures => {
-    const meminfo = linux.files.readRecord(path);
-    if (meminfo === null) throw linux.files.error({ path });
+    const meminfo = required(linux.files.readRecord(path), path, "virtualMemory");
     return parseMemory(decode(meminfo), reserve) ?? lacking("virtualMemory", path, "MemTotal");
   };
 }
 
 export function swapMemory({ files, procRoot, pageSize }: Linux): SwapFigures {
-  const meminfo = files.text(`${procRoot}/meminfo`);
+  const meminfo = files.text(`${procRoot}/meminfo`, "swapMemory");
   return parseSwap(meminfo, files.optionalText(`${procRoot}/vmstat`) ?? "", pageSize());
 }

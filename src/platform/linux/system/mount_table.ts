@@ -56,5 +56,13 @@ export function parseMountTable(text: string): Mount[] {
 
 /** The mounts that the caller sees, in the kernel's order. */
 export function mountTable({ files, procRoot }: Linux): Mount[] {
-  return parseMountTable(files.text(`${procRoot}/self/mountinfo`));
+  return parseMountTable(files.text(`${procRoot}/self/mountinfo`, "diskPartitions"));
+}
+
+export type MountsById = ReadonlyMap<number, Mount>;
+
+/** The mounts in a mountinfo file; none if it cannot be read. */
+export function mountsById({ files }: Linux, path: string, directory?: number): MountsById {
+  const mounts = parseMountTable(files.optionalText(path, directory) ?? "");
+  return new Map(mounts.map((mount) => [mount.id, mount]));
 }

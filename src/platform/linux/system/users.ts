@@ -3,6 +3,7 @@
 
 import { Struct } from "../../../ffi/struct.ts";
 import type { UserSession } from "../../../types/system.ts";
+import { failed, orThrow } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
 import type { LinuxAbi } from "../layouts.ts";
 
@@ -31,7 +32,6 @@ export function parseUtmp(file: Uint8Array, abi: LinuxAbi): UserSession[] {
 
 export function users({ abi, files }: Linux): UserSession[] {
   const file = files.read(UTMP_PATH);
-  if (file !== null) return parseUtmp(file, abi);
-  if (files.errno === abi.errnos.ENOENT) return [];
-  throw files.error({ path: UTMP_PATH });
+  if (failed(file) && file.isAbsent) return [];
+  return parseUtmp(orThrow(file, { path: UTMP_PATH }), abi);
 }
