@@ -1,6 +1,7 @@
 // Linux, Android and Cygwin: /proc/uptime, then sysinfo(); btime for the boot time.
 
-import type { Files, OptionalLibrary } from "../../ffi/fallback.ts";
+import type { OptionalLibrary } from "../../ffi/library.ts";
+import type { Files } from "../../runtime/fallback.ts";
 import { allocate } from "../../ffi/library.ts";
 import { i64, layout, readNumber } from "../../ffi/struct.ts";
 import type { Bound, LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";

@@ -1,6 +1,6 @@
 // Dates in the C library's words, which are those of date(1): no JavaScript API knows them.
 
-import { optionalLibrary } from "../../ffi/fallback.ts";
+import { optionalLibrary } from "../../ffi/library.ts";
 import { allocate } from "../../ffi/library.ts";
 import { arch, os } from "../../runtime/host.ts";
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";

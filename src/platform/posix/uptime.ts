@@ -1,6 +1,6 @@
 // The BOOT_TIME record of utmpx. POSIX fixes neither the record's layout nor that constant.
 
-import type { OptionalLibrary } from "../../ffi/fallback.ts";
+import type { OptionalLibrary } from "../../ffi/library.ts";
 import { readMemory } from "../../ffi/library.ts";
 import { i16, i32, i64, type Layout, layout, Struct, u32 } from "../../ffi/struct.ts";
 import type { LibrarySpec } from "../../ffi/symbols.ts";
