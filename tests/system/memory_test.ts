@@ -1,5 +1,5 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
-import { getpagesize, swapMemory, SystemCallError, Unsupported, virtualMemory } from "../../mod.ts";
+import { getpagesize, swapMemory, Unsupported, virtualMemory } from "../../mod.ts";
 import { isolated } from "../support/isolated.ts";
 import { output } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
@@ -94,7 +94,7 @@ test("without a total, or without /proc, the error names the file", ["linux"], a
     { "proc/meminfo": "" },
     () => assertThrows(virtualMemory, Unsupported, "meminfo"),
   );
-  await withKernel({}, () => assertThrows(virtualMemory, SystemCallError, "meminfo"));
+  await withKernel({}, () => assertThrows(virtualMemory, Unsupported, "meminfo"));
 });
 
 test(

@@ -1,6 +1,6 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { type Connection, netConnections, Process, SystemCallError } from "../../../mod.ts";
+import { type Connection, netConnections, Process, Unsupported } from "../../../mod.ts";
 import { buildC } from "../../support/c.ts";
 import { until, withChild, withFolder } from "../../support/children.ts";
 import { output } from "../../support/runtime.ts";
@@ -173,7 +173,7 @@ test(
   ["linux"],
   () =>
     withFolder((procRoot) => {
-      assertThrows(() => withKernel({ procRoot }, netConnections), SystemCallError, "net/tcp");
+      assertThrows(() => withKernel({ procRoot }, netConnections), Unsupported, "net/tcp");
       mkdirSync(`${procRoot}/self/net`, { recursive: true });
       // The second row is the first again, as when a table grows between two reads.
       const row = "0100007F:0BB8 00000000:0000 0A 0:0 0:0 0 0 0 77 1\n";

@@ -50,7 +50,8 @@ function openFile(subject: LinuxSubject, fd: number): OpenFile | null {
   const path = withoutDeletedMark(subject, link, target);
   // The number may have gone to another file while we looked.
   if (targetOf(subject, link) !== target) return null;
-  return { fd, path, mode: info.mode, position: info.position ?? NaN };
+  // gVisor keeps no position. The type stays `number`, because programs compile against that.
+  return { fd, path, mode: info.mode, position: info.position as number };
 }
 
 export function openFiles(subject: LinuxSubject): OpenFile[] {
