@@ -1,6 +1,6 @@
 import { Unsupported } from "../../errors.ts";
 import { ownPid } from "../../runtime/host.ts";
-import { unsupported } from "../../platform/select.ts";
+import { backend, unsupported } from "../../platform/select.ts";
 import { Process } from "../../process/mod.ts";
 import { getrlimit, type Limits, type ResourceName } from "../../resource/mod.ts";
 import { parseFlags } from "../flags.ts";
@@ -15,7 +15,9 @@ export const HELP = `Usage: hostpulse limits [PID] [--json]
 
 Prints the soft and hard resource limits of a process. Without a PID they are
 this command's own, of which the runtime may have raised "nofile"; for those
-of your shell, run: hostpulse limits $$
+of your shell, run: ulimit -a
+
+macOS and OpenBSD tell a process only its own limits, so give no PID there.
 
 Options:
   --json   print exact values, as JSON
@@ -50,6 +52,11 @@ const RESOURCES: Record<LimitName, [meaning: string, format: (value: number) => 
 
 const NAMES = Object.keys(RESOURCES) as LimitName[];
 
+/** macOS accepts any limit on open files, even "unlimited", and then enforces a lower one. */
+function capped({ soft, hard }: Limits, ceiling: number | null | undefined): Limits {
+  return { soft: Math.min(soft, ceiling ?? soft), hard: Math.min(hard, ceiling ?? hard) };
+}
+
 /** Every limit that the platform has, of the caller if no process is given. */
 export function readLimits(process?: Process): LimitsByName {
   // Some systems tell a process only its own.
@@ -62,6 +69,7 @@ export function readLimits(process?: Process): LimitsByName {
       if (!(error instanceof Unsupported) || error.cause !== undefined) throw error;
     }
   }
+  if (limits.nofile) limits.nofile = capped(limits.nofile, backend().openFileCeiling?.());
   if (Object.keys(limits).length > 0) return limits;
   return unsupported(`Reading ${other ? "another process's " : ""}resource limits`);
 }

@@ -21,6 +21,7 @@ export function darwinBackend(options: DarwinOptions): Backend {
   return {
     name: "macOS",
     limitIds: LIMIT_IDS,
+    openFileCeiling: () => darwin.sysctl.optionalNumber("kern.maxfilesperproc"),
     process: processes,
     calls: {
       timeSinceBoot,

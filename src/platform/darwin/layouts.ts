@@ -69,6 +69,10 @@ export const STRUCTS = {
     startSeconds: u64(120, "pbi_start_tvsec"),
     startMicros: u64(128, "pbi_start_tvusec"),
   }),
+  proc_uniqidentifierinfo: layout("struct proc_uniqidentifierinfo", 56, {
+    uniqueId: u64(16, "p_uniqueid"),
+    parentUniqueId: u64(24, "p_puniqueid"),
+  }),
   proc_taskinfo: layout("struct proc_taskinfo", 96, {
     vms: u64(0, "pti_virtual_size"),
     rss: u64(8, "pti_resident_size"),

@@ -18,12 +18,11 @@ import { usageRate } from "./usage_rate.ts";
 type Calls = Partial<ProcessCalls<DarwinSubject>>;
 
 /** From the threads, which only the same user and root may count. */
-function activity(subject: DarwinSubject): "running" | "sleeping" | "zombie" | "unknown" {
+function activity(subject: DarwinSubject): "running" | "sleeping" | "zombie" {
   try {
     return subject.task().number("runningThreads") > 0 ? "running" : "sleeping";
   } catch (error) {
     if (error instanceof ZombieProcess) return "zombie";
-    if (error instanceof AccessDenied || error instanceof Unsupported) return "unknown";
     throw error;
   }
 }
@@ -34,15 +33,20 @@ function status(subject: DarwinSubject): ProcessStatus {
   if (info.number("state") === CONSTANTS.SSTOP) {
     return info.number("flags") & CONSTANTS.P_TRACED ? "tracing-stop" : "stopped";
   }
-  // The record says SRUN of every other process, asleep or not.
-  const seen = activity(subject);
-  return seen === "unknown" ? "running" : seen;
+  // The record says SRUN of every remaining process, asleep or not, so it cannot be a fallback.
+  return activity(subject);
 }
 
 /** The kernel marks a process as stopped before its threads have come to rest. */
 export function isAtRest(subject: DarwinSubject): boolean {
   const { zombie, info } = subject.record;
-  return zombie || (info.number("state") === CONSTANTS.SSTOP && activity(subject) !== "running");
+  if (zombie || info.number("state") !== CONSTANTS.SSTOP) return zombie;
+  try {
+    return activity(subject) !== "running";
+  } catch (error) {
+    if (error instanceof AccessDenied || error instanceof Unsupported) return true;
+    throw error;
+  }
 }
 
 const RECORD_CALLS: Calls = {
@@ -61,7 +65,7 @@ const RECORD_CALLS: Calls = {
     saved: info.number("savedGid"),
   }),
   getgroups: ({ record: { info } }) => info.numbers("groups").slice(0, info.number("groupCount")),
-  username: (subject) => subject.userName(subject.record.info.number("realUid")),
+  username: (subject) => subject.listing.userName(subject.record.info.number("realUid")),
   sigmasks({ pid, record: { zombie, info } }) {
     // On exit the kernel overwrites the mask.
     if (zombie) throw new ZombieProcess(pid, "set of signal masks");

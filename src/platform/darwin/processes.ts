@@ -1,7 +1,7 @@
 // Finding processes, and waiting for them.
 
 import { NoSuchProcess } from "../../errors.ts";
-import { oncePerKey } from "../../memo.ts";
+import { once, oncePerKey } from "../../memo.ts";
 import { kqueueWatcher } from "../bsd/kqueue.ts";
 import { BSD_SIGNALS } from "../bsd/layouts.ts";
 import type { ExitSource } from "../common/exit_watcher.ts";
@@ -16,8 +16,8 @@ import {
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { isAtRest, processCalls } from "./process_calls.ts";
-import { allRecords, findRecord } from "./records.ts";
-import { DarwinSubject } from "./subject.ts";
+import { findRecord, type ProcessRecord, tableReader } from "./records.ts";
+import { DarwinSubject, type Listing } from "./subject.ts";
 
 /** What the record's 16 bits hold after an exit with a code above 255. */
 const SATURATED_STATUS = 0xffff;
@@ -39,27 +39,42 @@ function exitPoller(darwin: Darwin): ExitSource["poll"] {
   };
 }
 
+/** The unique ID of the last of these processes to start that is still there. */
+function newestUniqueId(darwin: Darwin, records: readonly ProcessRecord[]): number | null {
+  for (const record of [...records].sort((a, b) => b.stamp - a.stamp || b.pid - a.pid)) {
+    const lineage = new DarwinSubject(darwin, record, listingOf(darwin, [])).lineage();
+    if (lineage !== null) return lineage.uniqueId;
+  }
+  return null;
+}
+
+function listingOf(darwin: Darwin, records: readonly ProcessRecord[]): Listing {
+  return {
+    userName: oncePerKey((uid) => userName(darwin, uid)),
+    newestUniqueId: once(() => newestUniqueId(darwin, records)),
+  };
+}
+
 export function darwinProcesses(darwin: Darwin): ProcessBackend<DarwinSubject> {
-  const userNames = (): (uid: number) => string => oncePerKey((uid) => userName(darwin, uid));
+  const allRecords = tableReader(darwin);
   const watcher = kqueueWatcher(darwin, exitPoller(darwin));
   return {
     signals: BSD_SIGNALS,
     niceRange: [CONSTANTS.PRIO_MIN, CONSTANTS.PRIO_MAX],
     unorderedStamps: true,
     calls: processCalls(darwin),
-    pids: () => allRecords(darwin).map((record) => record.pid),
+    pids: () => allRecords().map((record) => record.pid),
     pidExists: (pid) => findRecord(darwin, pid) !== null,
     open(pid) {
       const record = findRecord(darwin, pid);
       if (record === null) throw new NoSuchProcess(pid);
-      return new DarwinSubject(darwin, record, userNames());
+      return new DarwinSubject(darwin, record, listingOf(darwin, []));
     },
     scan({ pids }, visit) {
       const chosen = pids && new Set(pids);
-      const names = userNames();
-      for (const record of allRecords(darwin)) {
-        if (!chosen || chosen.has(record.pid)) visit(new DarwinSubject(darwin, record, names));
-      }
+      const records = allRecords().filter(({ pid }) => !chosen || chosen.has(pid));
+      const listing = listingOf(darwin, records);
+      for (const record of records) visit(new DarwinSubject(darwin, record, listing));
     },
     isAtRest,
     watchExit: (process, listener) => watcher.watch(process, listener),

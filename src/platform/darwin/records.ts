@@ -2,16 +2,20 @@
 
 import { Unsupported } from "../../errors.ts";
 import { allocate } from "../../ffi/library.ts";
-import { ownPid } from "../../runtime/host.ts";
 import { Struct } from "../../ffi/struct.ts";
 import type { Sighting } from "../bsd/subject.ts";
 import { unknownRecord } from "../bsd/sysctl.ts";
-import { CONSTANTS } from "./constants.ts";
+import { CONSTANTS, ERRNOS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { type FieldOf, STRUCTS } from "./layouts.ts";
 
-const { CTL_KERN, KERN_PROC, KERN_PROC_ALL, KERN_PROC_PID, P_WEXIT, SZOMB } = CONSTANTS;
+const { CTL_KERN, KERN_PROC, KERN_PROC_ALL, KERN_PROC_PID, P_WEXIT, SIDL, SZOMB } = CONSTANTS;
 const KINFO = STRUCTS.kinfo_proc;
+
+/** Enough for most Macs, which run some hundreds of processes. */
+const FIRST_CAPACITY = 1024;
+/** Ten times the number of PIDs that the kernel has. */
+const LAST_CAPACITY = 2 ** 20;
 
 export interface ProcessRecord extends Sighting {
   readonly stamp: number;
@@ -30,7 +34,10 @@ function recordAt(memory: Uint8Array, offset: number): ProcessRecord {
   return { pid: info.number("pid"), stamp: stampOf(info), zombie, info };
 }
 
-/** Null if no process has the PID. */
+/**
+ * Null if no process has the PID. The kernel walks all processes to find the one
+ * (sysctl_prochandle in kern_sysctl.c), so a table must not call this for each row.
+ */
 export function findRecord({ sysctl }: Darwin, pid: number): ProcessRecord | null {
   const name = [CTL_KERN, KERN_PROC, KERN_PROC_PID, pid];
   // With room to spare, so that a longer record shows its length.
@@ -42,13 +49,33 @@ export function findRecord({ sysctl }: Darwin, pid: number): ProcessRecord | nul
   return recordAt(reply, 0);
 }
 
-/** Every process, from one call. */
-export function allRecords(darwin: Darwin): ProcessRecord[] {
-  // A table's length may be a multiple of our size by chance; a single record's is proof.
-  findRecord(darwin, ownPid());
-  const table = darwin.sysctl.read([CTL_KERN, KERN_PROC, KERN_PROC_ALL]);
+function parseTable(table: Uint8Array): ProcessRecord[] {
   if (table.length === 0) throw new Unsupported("The process table", "here: the kernel hides it");
   if (table.length % KINFO.size !== 0) throw unknownRecord("The process table", table.length);
-  const length = table.length / KINFO.size;
-  return Array.from({ length }, (_, index) => recordAt(table, index * KINFO.size));
+  return Array.from({ length: table.length / KINFO.size }, (_, index) => {
+    const record = recordAt(table, index * KINFO.size);
+    // Records of another size may add up to a multiple of ours. They would be read out of step.
+    const state = record.info.number("state");
+    if (state < SIDL || state > SZOMB) throw unknownRecord("The process table", table.length);
+    return record;
+  });
+}
+
+/**
+ * The function that reads every process's record. It keeps a buffer that is large enough, because
+ * asking for the size would cost a second walk of all processes.
+ */
+export function tableReader({ sysctl }: Darwin): () => ProcessRecord[] {
+  const name = [CTL_KERN, KERN_PROC, KERN_PROC_ALL];
+  let buffer: Uint8Array | undefined;
+  return () => {
+    buffer ??= allocate(FIRST_CAPACITY * KINFO.size);
+    let length = sysctl.into(name, buffer);
+    while (length === -ERRNOS.ENOMEM && buffer.length < LAST_CAPACITY * KINFO.size) {
+      buffer = allocate(2 * buffer.length);
+      length = sysctl.into(name, buffer);
+    }
+    if (length < 0) throw sysctl.error(name, length);
+    return parseTable(buffer.slice(0, length));
+  };
 }

@@ -2,7 +2,7 @@
 // now. That holds the program's path, the arguments, the environment and the kernel's own strings.
 
 import { decodeCString } from "../../ffi/text.ts";
-import { parseArguments } from "../posix/process_text.ts";
+import { parseArguments, splitStrings } from "../posix/process_text.ts";
 
 export interface StartStrings {
   /** As it was given to exec, so perhaps relative. */
@@ -17,6 +17,9 @@ const COUNT_BYTES = 4;
 const ALIGNMENT = 8;
 /** Any of these may come first: the C library wipes some of them once it has read them. */
 const KERNEL_STRING = /^(pfz|stack_guard|malloc_entropy|ptr_munge|main_stack|executable_file)=/;
+
+/** NAME=value, but not --option=value. */
+const VARIABLE = /^[A-Za-z_][^=\s]*=/;
 
 function endOfString(area: Uint8Array, start: number): number {
   const nul = area.indexOf(0, start);
@@ -38,6 +41,25 @@ function parseEnvironment(area: Uint8Array, start: number): string[] {
   return entries;
 }
 
+function fileName(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/**
+ * Whether these strings are a title, and then padding or variables that were counted as arguments.
+ *
+ * Setting a title overwrites the NULs between the arguments (libuv's src/unix/proctitle.c), and the
+ * kernel keeps only their count, not where they ended. `make CC=clang` looks much the same, but
+ * begins with its program's name.
+ */
+function overrunsTitle(path: string, [first, ...rest]: readonly string[]): boolean {
+  const program = fileName(path);
+  // A login shell has a dash before its name.
+  if (rest.length === 0 || [program, `-${program}`].includes(fileName(first))) return false;
+  // To overwrite the NUL that followed the program's name, a title must be longer than that name.
+  return first.length > program.length && rest.every((text) => text === "" || VARIABLE.test(text));
+}
+
 /** The result keeps `reply`. */
 export function parseStartStrings(reply: Uint8Array): StartStrings {
   const area = reply.subarray(COUNT_BYTES);
@@ -50,14 +72,19 @@ export function parseStartStrings(reply: Uint8Array): StartStrings {
   let end = start;
   for (let index = 0; index < count && end < area.length; index++) end = endOfString(area, end);
 
-  // A title that is shorter than the arguments were leaves more NULs than there were arguments.
-  const next = skipPadding(area, end);
-  const padded = next > end && next < area.length && !KERNEL_STRING.test(decodeCString(area, next));
-  const isTitle = padded && skipPadding(area, endOfString(area, start)) === next;
+  const path = decodeCString(area);
+  const counted = area.subarray(start, end);
+  const afterFirst = skipPadding(area, endOfString(area, start));
+  const afterCounted = skipPadding(area, end);
+  // A short title leaves more NULs than there were arguments.
+  const isPadded = afterCounted === afterFirst && afterCounted > end &&
+    afterCounted < area.length && !KERNEL_STRING.test(decodeCString(area, afterCounted));
+  const isTitle = isPadded || overrunsTitle(path, splitStrings(counted));
+  const environment = isTitle ? afterFirst : afterCounted;
   return {
-    path: decodeCString(area),
-    cmdline: isTitle ? [decodeCString(area, start)] : parseArguments(area.subarray(start, end)),
-    // Not even the kernel's strings follow where it has cut the reply.
-    environ: () => end < area.length ? parseEnvironment(area, next) : null,
+    path,
+    cmdline: isTitle ? [decodeCString(area, start)] : parseArguments(counted),
+    // For a restricted program the reply ends with the counted strings (sysctl_procargsx).
+    environ: () => end < area.length ? parseEnvironment(area, environment) : null,
   };
 }

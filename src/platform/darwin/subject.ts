@@ -1,6 +1,6 @@
 // One process, and the records that libproc gives of it to its own user and to root.
 
-import { Unsupported } from "../../errors.ts";
+import { NoSuchProcess, Unsupported } from "../../errors.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import { PidSubject } from "../bsd/subject.ts";
 import { unknownRecord } from "../bsd/sysctl.ts";
@@ -8,6 +8,7 @@ import { errnoError } from "../posix/errno.ts";
 import { CONSTANTS, ERRNOS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { type FieldOf, STRUCTS } from "./layouts.ts";
+import { type Lineage, readLineage } from "./lineage.ts";
 import { findRecord, type ProcessRecord, stampOf } from "./records.ts";
 
 /** libproc's own errors. It also passes on those of stat, which each file system chooses. */
@@ -16,21 +17,53 @@ const OF_LIBPROC: readonly number[] = [ERRNOS.EPERM, ERRNOS.EACCES, ERRNOS.ESRCH
 /** The argument of PROC_PIDTBSDINFO. */
 const ZOMBIES_TOO = 1n;
 
+/** What the subjects that were found together share. */
+export interface Listing {
+  userName(uid: number): string;
+  /** The unique ID of one of the listed processes, as high as is known; null for a lone process. */
+  newestUniqueId(): number | null;
+}
+
 export class DarwinSubject extends PidSubject<ProcessRecord> {
   readonly darwin: Darwin;
-  /** Shared by the rows of one table. */
-  readonly userName: (uid: number) => string;
+  readonly listing: Listing;
   #usage: Struct<FieldOf<"rusage_info">> | undefined;
 
-  constructor(darwin: Darwin, record: ProcessRecord, userName: (uid: number) => string) {
+  constructor(darwin: Darwin, record: ProcessRecord, listing: Listing) {
     super({ find: (pid) => findRecord(darwin, pid) }, record);
     this.darwin = darwin;
-    this.userName = userName;
+    this.listing = listing;
   }
 
   /** sysctl walks all processes to find one, so libproc, which looks it up, is asked first. */
   override lookAgain(): ProcessRecord {
-    return this.#bsdInfo(0n) ? this.record : super.lookAgain();
+    return this.#predatesListing() || this.#bsdInfo(0n) ? this.record : super.lookAgain();
+  }
+
+  /**
+   * A PID's next owner would have a higher unique ID than every process in the listing. Unlike the
+   * start time, libproc gives that ID for other users' processes too.
+   */
+  #predatesListing(): boolean {
+    const newest = this.listing.newestUniqueId();
+    if (newest === null) return false;
+    const now = readLineage(this.darwin, this.pid, "living");
+    return now !== null && now.uniqueId <= newest;
+  }
+
+  /** Open to any user, and kept by a zombie. Null if the process has gone. */
+  lineage(): Lineage | null {
+    const lineage = readLineage(this.darwin, this.pid, "zombies too");
+    if (lineage === null || lineage.uniqueId <= (this.listing.newestUniqueId() ?? -1)) {
+      return lineage;
+    }
+    try {
+      this.lookAgain();
+      return lineage;
+    } catch (error) {
+      if (error instanceof NoSuchProcess) return null;
+      throw error;
+    }
   }
 
   /** The kernel's longer copy of the name; null if that is refused, or may be cut too. */

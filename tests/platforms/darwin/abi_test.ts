@@ -11,7 +11,8 @@ const HEADERS = {
     ...["errno.h", "fcntl.h", "libproc.h", "mach/mach.h", "pwd.h", "signal.h", "stdlib.h"],
     ...["sys/event.h", "sys/mount.h", "sys/sysctl.h", "time.h", "unistd.h", "utmpx.h"],
   ],
-  prelude: readFileSync(new URL("socket_tables.h", import.meta.url), "utf8"),
+  prelude: ["socket_tables.h", "xnu_private.h"]
+    .map((file) => readFileSync(new URL(file, import.meta.url), "utf8")).join("\n"),
 };
 
 for (const arch of ["x64", "arm64"] as const) {

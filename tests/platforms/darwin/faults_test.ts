@@ -180,13 +180,13 @@ macTest(
 );
 
 macTest(
-  "a table that grows after it was sized is read again",
+  "a table that outgrows its buffer is read again",
   ({ kit }) =>
-    kit.withFaults({ growths: 3 }, () => {
+    kit.withFaults({ growths: 5 }, () => {
       let listed: number[] = [];
-      const calls = kit.callsDuring(() => listed = pids());
-      assert(calls.length > 3, `${calls}`);
+      while (listed.length < 2000) listed = pids();
       assert(listed.includes(process.pid));
+      assertEquals(kit.callsDuring(pids), ["sysctl"]);
     }),
 );
 
@@ -195,7 +195,7 @@ macTest(
   ({ kit }) =>
     withPuppet(async ({ pid, process: child }) => {
       await kit.withFaults({ emptyReplies: 1 }, () => assertGone(() => new Process(pid), "open"));
-      await kit.withFaults({ emptyReplies: 2 }, () => assertThrows(() => pids(), Unsupported));
+      await kit.withFaults({ emptyReplies: 1 }, () => assertThrows(() => pids(), Unsupported));
       child.cmdline();
       const cmdline = child.oneshot(() =>
         kit.withFaults({ emptyReplies: 1 }, () => child.cmdline())
@@ -218,7 +218,7 @@ macTest(
       }
       await kit.withFaults(quirk("longerTaskRecord", pid), () => {
         assertThrows(() => child.memoryInfo(), Unsupported, "struct proc_taskinfo");
-        assertEquals(child.status(), "running");
+        assertThrows(() => child.status(), Unsupported, "struct proc_taskinfo");
       });
     }),
 );

@@ -5,14 +5,10 @@ import { backend } from "../../../src/platform/select.ts";
 import { FEATURES } from "../../contract/features.ts";
 import { until } from "../../support/children.ts";
 import { withPuppet } from "../../support/puppet.ts";
-import { type Mac, macTest } from "./stand_in.ts";
+import { countOf, type Mac, macTest } from "./stand_in.ts";
 
-const COUNTER = { parameters: [], result: "i32" } as const;
-
-function machHoldings({ kit }: Mac) {
-  const symbols = { held_port_references: COUNTER, held_reply_bytes: COUNTER };
-  const counters = kit.library({ names: [], symbols })().symbols;
-  return { ports: counters.held_port_references(), bytes: counters.held_reply_bytes() };
+function machHoldings(mac: Mac) {
+  return { ports: countOf(mac, "held_port_references"), bytes: countOf(mac, "held_reply_bytes") };
 }
 
 const descriptors = () => readdirSync("/proc/self/fd").length;

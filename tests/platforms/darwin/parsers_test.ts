@@ -28,7 +28,8 @@ function parse(path: string, count: number, strings: string, kernel: string | nu
 
 test("macOS: any path, arguments and environment come back as they went in", () => {
   const word = fc.string({ unit: fc.constantFrom("a", " ", "é", "\n", "="), maxLength: 9 });
-  const looksLikeTitle = (argv: string[]) => argv.length > 2 && argv.slice(1).join("") === "";
+  const looksLikeTitle = ([, ...rest]: string[]) =>
+    rest.length > 0 && rest.every((text) => text === "" || /^a[aé]*=/.test(text));
   fc.assert(
     fc.property(
       word.map((name) => `/${name}`),
@@ -53,6 +54,40 @@ test("macOS: a title is one string, and the environment behind it is still found
       environ: ["A=1"],
     });
   }
+});
+
+test("macOS: a title of any length takes no variable into the arguments", () => {
+  const variable = fc.constantFrom("TOKEN=a b", "_=/bin/node", "npm_config_@a:b=1", "lower=");
+  fc.assert(
+    fc.property(
+      fc.array(fc.constantFrom("server.js", "-p", "1"), { minLength: 1, maxLength: 5 }),
+      fc.nat(6),
+      fc.array(variable, { maxLength: 6 }),
+      fc.constantFrom(...KERNEL_STRINGS),
+      (args, unused, environ, kernel) => {
+        const space = ["node", ...args].join(" ").length;
+        const title = "t".repeat(Math.max("node ".length, space - unused));
+        const strings = title.padEnd(space + 1, "\0") + environ.map((text) => `${text}\0`).join("");
+        const path = "/opt/bin/node";
+        const parsed = parse(path, 1 + args.length, strings, kernel);
+        assertEquals(parsed, { path, cmdline: [title], environ });
+        // Of a restricted program, the kernel gives only as many strings as it had arguments.
+        const cut = strings.split("\0").slice(0, 1 + args.length).join("\0");
+        assertEquals(parse(path, 1 + args.length, `${cut}\0`, null).cmdline, [title]);
+      },
+    ),
+    SEEDED,
+  );
+});
+
+test("macOS: a program's own NAME=value arguments stay arguments", () => {
+  for (const first of ["make", "/usr/bin/make", "/Library/Developer Tools/make", "-make", "m"]) {
+    const cmdline = [first, "CC=clang", "V=1"];
+    const parsed = parse("/usr/bin/make", 3, `${cmdline.join("\0")}\0A=1\0`, KERNEL_STRINGS[1]);
+    assertEquals([parsed.cmdline, parsed.environ], [cmdline, ["A=1"]]);
+  }
+  const renamed = ["a longer name", "--port=1"];
+  assertEquals(parse("/bin/node", 2, `${renamed.join("\0")}\0`, null).cmdline, renamed);
 });
 
 test("macOS: no reply makes a parser fail or hang, other than as Unsupported", () => {

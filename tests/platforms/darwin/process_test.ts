@@ -65,11 +65,13 @@ macTest(
     withPuppet(async ({ pid, process: child }) => {
       await untilState(pid, "S");
       assertEquals([child.status(), new Process().status()], ["sleeping", "running"]);
-      // The kernel's own word is all there is of another user's process.
-      assertEquals(await kit.withFaults({ deniedPid: pid }, () => child.status()), "running");
+      await kit.withFaults({ deniedPid: pid }, () => {
+        assertThrows(() => child.status(), AccessDenied);
+      });
       child.suspend();
       await untilState(pid, "T");
       assertEquals(child.status(), "stopped");
+      assertEquals(await kit.withFaults({ deniedPid: pid }, () => child.status()), "stopped");
       assertEquals(
         await kit.withFaults(quirk("traced", pid), () => child.status()),
         "tracing-stop",
@@ -223,8 +225,7 @@ macTest(
 macTest("the table comes from one snapshot", ({ kit }) => {
   let rows = 0;
   const calls = kit.callsDuring(() => rows = processTable(["ppid", "uids", "createTime"]).length);
-  // The check of the record's size, the sizing call and the table.
-  assertEquals(calls, ["sysctl", "sysctl", "sysctl"]);
+  assertEquals(calls, ["sysctl"]);
   assert(rows > 1);
 });
 

@@ -29,6 +29,8 @@ const QUIRKS = [
   "cachedVmRecord",
   "rosettaConverts",
   "ownSocketsOnly",
+  "rootsChildren",
+  "apfsVolumes",
 ] as const;
 
 /** Some quirks are the machine's, and some those of the process `pid`. */
@@ -41,11 +43,12 @@ export function startedLater(pid: number, seconds = 1): Faults {
   return { custom: [0, pid, seconds] };
 }
 
+const PARTS = ["identity", "process", "descriptors", "machine"];
+
 function build(arch: Arch) {
-  const sources = ["xnu_process.c", "xnu_descriptors.c", "xnu_machine.c"];
   const kit = standIn({
     target: { os: "darwin", arch },
-    sources: sources.map((file) => new URL(file, import.meta.url)),
+    sources: PARTS.map((part) => new URL(`xnu_${part}.c`, import.meta.url)),
   });
   const libc = kit.library(LIBSYSTEM[arch]);
   return { arch, kit, backend: () => darwinBackend({ arch, libc }) };
@@ -53,6 +56,12 @@ function build(arch: Arch) {
 
 export const MACS = { x64: build("x64"), arm64: build("arm64") };
 export type Mac = typeof MACS[Arch];
+
+/** Reads one of the stand-in's own counts, such as "process_walks". */
+export function countOf({ kit }: Mac, name: string) {
+  const symbols = { read: { name, parameters: [], result: "i32" } } as const;
+  return kit.library({ names: [], symbols })().symbols.read();
+}
 
 /** Runs `body` with a fresh backend behind the public API, once for each architecture. */
 export function macTest(name: string, body: (mac: Mac) => unknown, arches = ARCHES) {

@@ -6,8 +6,6 @@
 
 #include "xnu.h"
 
-#define COUNT(array) (int)(sizeof(array) / sizeof *(array))
-
 static int reply_int(int value, void *old, size_t *size) {
   return reply(&value, sizeof value, old, size);
 }
@@ -41,6 +39,7 @@ int sysctlbyname(const char *name, void *old, size_t *size, void *fresh, size_t 
   if (fresh) return fail(EPERM);
   if (NAMED("hw.memsize")) return reply_quad(memory().total, old, size);
   if (NAMED("hw.tbfrequency")) return reply_quad(TICKS_PER_SECOND, old, size);
+  if (NAMED("kern.maxfilesperproc")) return reply_int(256, old, size);
   if (NAMED("hw.physicalcpu")) return reply_int(host_cpu_count(), old, size);
   if (NAMED("net.inet.tcp.pcblist64")) return socket_table(HOST_STREAM, old, size);
   if (NAMED("net.inet.udp.pcblist64")) return socket_table(HOST_DATAGRAM, old, size);
@@ -133,7 +132,42 @@ kern_return_t vm_deallocate(vm_map_t task, vm_address_t address, vm_size_t size)
 
 // ---------------------------------------------------------------- disks
 
+// The mounts of a Mac with Apple silicon: the sealed system, its helpers and a second disk.
+static const struct { char *device, *path; int flags; host_int used, total, free; } VOLUMES[] = {
+#define GB 1000000000LL
+    {"/dev/disk3s1s1", "/", MNT_RDONLY | MNT_ROOTFS, 11 * GB, 494 * GB, 100 * GB},
+    {"/dev/disk3s6", "/System/Volumes/VM", MNT_DONTBROWSE, 2 * GB, 494 * GB, 100 * GB},
+    {"/dev/disk3s2", "/System/Volumes/Preboot", MNT_DONTBROWSE, 7 * GB, 494 * GB, 100 * GB},
+    {"/dev/disk1s2", "/System/Volumes/xarts", MNT_DONTBROWSE, GB / 100, GB / 2, GB / 4},
+    {"/dev/disk3s5", "/System/Volumes/Data", MNT_DONTBROWSE, 370 * GB, 494 * GB, 100 * GB},
+    {"/dev/disk3s7", "/Volumes/Code", 0, 4 * GB, 494 * GB, 100 * GB},
+    {"/dev/disk31s1", "/Volumes/Photos", 0, 200 * GB, 1000 * GB, 500 * GB},
+    {"/dev/disk31s2", "/Volumes/Films", 0, 300 * GB, 1000 * GB, 500 * GB},
+};
+
+static int volume_at(const char *path) {
+  for (int index = 0; HAS(APFS_VOLUMES) && index < COUNT(VOLUMES); index++) {
+    if (strcmp(path, VOLUMES[index].path) == 0) return index;
+  }
+  return -1;
+}
+
+static int list_volumes(struct statfs *table) {
+  for (int index = 0; index < COUNT(VOLUMES); index++) {
+    table[index] = (struct statfs){.f_fstypename = "apfs", .f_flags = VOLUMES[index].flags};
+    strcpy(table[index].f_mntfromname, VOLUMES[index].device);
+    strcpy(table[index].f_mntonname, VOLUMES[index].path);
+  }
+  return COUNT(VOLUMES);
+}
+
 int statfs(const char *path, struct statfs *record) {
+  int volume = volume_at(path);
+  if (volume >= 0) {
+    *record = (struct statfs){.f_bsize = 4096, .f_blocks = VOLUMES[volume].total / 4096};
+    record->f_bfree = record->f_bavail = VOLUMES[volume].free / 4096;
+    return 0;
+  }
   struct host_disk disk;
   int result = host_disk(path, &disk);
   if (result < 0) return fail_as_host(result);
@@ -147,7 +181,7 @@ int statfs(const char *path, struct statfs *record) {
   return 0;
 }
 
-// Every volume holds half of what its container does.
+// Any other volume holds half of what its container does.
 int getattrlist(const char *path, void *request, void *buffer, size_t room, unsigned options) {
   struct attrlist known = {ATTR_BIT_MAP_COUNT, .volattr = ATTR_VOL_INFO | ATTR_VOL_SPACEUSED};
   struct statfs disk;
@@ -157,6 +191,7 @@ int getattrlist(const char *path, void *request, void *buffer, size_t room, unsi
     uint32_t length;
     off_t used;
   } answer = {sizeof answer, (disk.f_blocks - disk.f_bfree) / 2 * disk.f_bsize};
+  if (volume_at(path) >= 0) answer.used = VOLUMES[volume_at(path)].used;
   memcpy(buffer, &answer, MIN(room, sizeof answer));
   return 0;
 }
@@ -172,6 +207,7 @@ int getfsstat(struct statfs *table, int room, int flags) {
   };
   // Any other flags would wait for a dead server.
   if (flags != MNT_NOWAIT) abort();
+  if (HAS(APFS_VOLUMES)) return list_volumes(table);
   int count = HAS(MANY_MOUNTS) ? 100 : COUNT(MOUNTS);
   if (table) count = MIN(count, room / sizeof *table);
   for (int index = 0; table && index < count; index++) table[index] = MOUNTS[index % COUNT(MOUNTS)];

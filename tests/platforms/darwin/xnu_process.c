@@ -4,30 +4,6 @@
 
 #include "xnu.h"
 
-static int is_exiting(const struct host_process *process) {
-  return process->state == 'Z' || (HAS(EXITING) && IS_CHOSEN(process->pid));
-}
-
-static int is_foreign(const struct host_process *process) {
-  return process->denied || process->is_kernel;
-}
-
-int find_live(int pid, struct host_process *process) {
-  return host_process(pid, process) < 0 || is_exiting(process) ? fail(ESRCH) : 0;
-}
-
-int find_own(int pid, struct host_process *process) {
-  return find_live(pid, process) ?: is_foreign(process) ? fail(EPERM) : 0;
-}
-
-// The wall clock at the fork, which no later step changes.
-host_int start_of(const struct host_process *process) {
-  static host_int boot;
-  if (!boot) boot = host_boot_time() - host_faults.clock_step;
-  host_int shift = IS_CHOSEN(process->pid) ? START_SHIFT * HOST_SECOND : 0;
-  return (boot + process->start + shift) / 1000;
-}
-
 static void fill_record(const struct host_process *process, struct kinfo_proc *record) {
   struct extern_proc *kp = &record->kp_proc;
   struct eproc *ep = &record->kp_eproc;
@@ -67,13 +43,20 @@ static void fill_record(const struct host_process *process, struct kinfo_proc *r
   ep->e_tdev = process->tty ? process->tty : NODEV;
 }
 
+static int walks;
+
+// For the tests of cost: the kernel walks all processes for each call below, even for one PID.
+int process_walks(void) { return walks; }
+
 int process_records(int pid, void *old, size_t *old_size) {
+  walks++;
   int *pids = &pid, count = pid < 0 ? host_pids(&pids) : 1;
   size_t stride = record_size(sizeof(struct kinfo_proc)), size = 0;
   char *table = calloc(count + 1, stride + sizeof(struct kinfo_proc));
   for (int index = 0; index < count; index++) {
     struct host_process process;
-    if (host_process(pids[index], &process) < 0) continue;
+    if (look_up(pids[index], &process)) continue;
+    note_parent(&process);
     fill_record(&process, (struct kinfo_proc *)(table + size));
     size += stride;
   }
@@ -93,6 +76,17 @@ static char *unmark_deleted(char *path) {
 
 static size_t aligned(size_t offset) { return (offset + 7) / 8 * 8; }
 
+// The kernel keeps the count from the exec, whatever a title does to the strings afterwards.
+static int count_at_exec(const struct host_process *process, const char *arguments, int size) {
+  static struct { host_int start; int pid, size, count; } notes[1 << 12];
+  __typeof__(*notes) *note = notes + process->pid % COUNT(notes);
+  if (note->pid != process->pid || note->start != process->start || note->size != size) {
+    *note = (__typeof__(*notes)){process->start, process->pid, size};
+    for (int at = 0; at < size; at++) note->count += arguments[at] == 0;
+  }
+  return note->count;
+}
+
 int process_strings(int pid, void *old, size_t *old_size) {
   // The C library has wiped the first few.
   static const char KERNEL_STRINGS[] = "\0\0\0\0\0\0ptr_munge=\0\0\0main_stack=\0\0th_port=";
@@ -100,13 +94,13 @@ int process_strings(int pid, void *old, size_t *old_size) {
   char path[1024], *arguments, *environment = NULL;
   if (!old || *old_size <= sizeof(int) || *old_size - sizeof(int) > ARG_MAX) return fail(EINVAL);
   if (find_own(pid, &process) || host_exe(pid, path, sizeof path) < 0) return fail(EINVAL);
-  int arguments_size = host_arguments(pid, &arguments), count = 0;
+  int arguments_size = host_arguments(pid, &arguments);
   if (arguments_size < 0) return fail(EINVAL);
   // A process that the test did not start passes for a restricted one.
   int restricted = HAS(RESTRICTED) && IS_CHOSEN(pid);
   int environment_size = restricted ? -1 : host_environment(pid, &environment);
   unmark_deleted(path);
-  for (int at = 0; at < arguments_size; at++) count += arguments[at] == 0;
+  int count = count_at_exec(&process, arguments, arguments_size);
 
   char *data = calloc(1, 2048 + arguments_size + abs(environment_size));
   char *area = data + sizeof count;
@@ -146,9 +140,14 @@ static int give(const void *record, size_t real_size, void *buffer, int room) {
 
 int proc_pidinfo(int pid, int flavor, uint64_t argument, void *buffer, int room) {
   struct host_process process;
-  int finds_zombie = flavor == PROC_PIDTBSDINFO && argument && host_process(pid, &process) == 0;
-  if (finds_zombie && is_foreign(&process)) return fail(EPERM), 0;
-  if (!finds_zombie && find_own(pid, &process)) return 0;
+  int is_public = flavor == PROC_PIDUNIQIDENTIFIERINFO;
+  int finds_zombie = argument && (is_public || flavor == PROC_PIDTBSDINFO);
+  if ((finds_zombie ? look_up : find_live)(pid, &process)) return 0;
+  if (is_public) {
+    struct proc_uniqidentifierinfo info = identifiers_of(&process);
+    return give(&info, sizeof info, buffer, room);
+  }
+  if (process.denied) return fail(EPERM), 0;
   if (flavor == PROC_PIDLISTFDS) return list_descriptors(pid, buffer, room);
   if (flavor == PROC_PIDTBSDINFO) {
     struct proc_bsdinfo info = {
@@ -201,8 +200,8 @@ int proc_pidpath(int pid, void *buffer, uint32_t room) {
 
 int proc_pid_rusage(int pid, int flavor, rusage_info_t *buffer) {
   struct host_process process;
-  if (host_process(pid, &process) < 0) return fail(ESRCH);
-  if (is_foreign(&process)) return fail(EPERM);
+  if (look_up(pid, &process)) return -1;
+  if (process.denied) return fail(EPERM);
   if (flavor != RUSAGE_INFO_V1) return fail(EINVAL);
   *(struct rusage_info_v1 *)buffer = (struct rusage_info_v1){
       .ri_user_time = ticks(process.user_time),
@@ -211,14 +210,6 @@ int proc_pid_rusage(int pid, int flavor, rusage_info_t *buffer) {
       .ri_child_system_time = ticks(process.children_system_time),
   };
   return 0;
-}
-
-int setpriority(int which, id_t pid, int nice) {
-  struct host_process process;
-  if (which != PRIO_PROCESS) return fail(EINVAL);
-  if (pid > 0 && find_live(pid, &process)) return -1;
-  int result = host_set_nice(pid, nice);
-  return result < 0 ? fail_as_host(result) : 0;
 }
 
 char *devname_r(dev_t device, mode_t type, char *name, int room) {

@@ -1,5 +1,6 @@
 // Which file systems `system` lists, and which of them it is safe to measure.
 
+import { percentOf } from "../../../percent.ts";
 import { diskPartitions, diskUsage } from "../../../system/mod.ts";
 import type { DiskPartition, DiskUsage } from "../../../types/system.ts";
 import { gather } from "../common/facts.ts";
@@ -54,4 +55,36 @@ export function readDisks(): Disk[] {
         ? { ...mount, usage: null, unavailable: { usage: "skipped" } }
         : measure(mount)
     );
+}
+
+/** "/dev/disk3" for the APFS volume "/dev/disk3s5", and for its snapshot "/dev/disk3s1s1". */
+function apfsContainer({ device, type }: Disk): string | null {
+  return type === "apfs" ? device.match(/\/dev\/disk\d+/)?.[0] ?? null : null;
+}
+
+/** APFS volumes share their container's space, so one of them says little about how full it is. */
+function asContainer(disk: Disk): Disk {
+  const container = apfsContainer(disk);
+  if (container === null || disk.usage === null) return disk;
+  const { total, free } = disk.usage;
+  const used = total - free;
+  const percent = percentOf(used, total);
+  return { ...disk, device: container, usage: { total, used, free, percent } };
+}
+
+/** A read-only image is always full, and macOS marks its helper volumes as not for browsing. */
+function isOfNoInterest({ type, options }: Disk): boolean {
+  return type === "squashfs" || (type === "apfs" && options.includes("nobrowse"));
+}
+
+/** The disks for a person to read: each store of space once, where it was first mounted. */
+export function disksToShow(disks: readonly Disk[]): Disk[] {
+  const candidates = disks
+    .filter((disk) => disk.mountpoint === "/" || disk.usage === null || !isOfNoInterest(disk))
+    .map(asContainer);
+  return candidates.filter((disk) => {
+    if (disk.mountpoint === "/" || disk.usage === null) return true;
+    // Bind mounts repeat a device, as do the volumes of one container.
+    return disk === candidates.find(({ device, usage }) => usage && device === disk.device);
+  });
 }
