@@ -1,0 +1,1 @@
+export { findProcesses, type ProcessQuery } from "../find.ts";
