@@ -79,12 +79,15 @@ export function parseStartStrings(reply: Uint8Array): StartStrings {
   // A short title leaves more NULs than there were arguments.
   const isPadded = afterCounted === afterFirst && afterCounted > end &&
     afterCounted < area.length && !KERNEL_STRING.test(decodeCString(area, afterCounted));
-  const isTitle = isPadded || overrunsTitle(path, splitStrings(counted));
+  const strings = splitStrings(counted);
+  const isTitle = isPadded || overrunsTitle(path, strings);
+  // For a restricted program the reply ends with the counted strings (sysctl_procargsx).
+  const isWhole = end < area.length ||
+    (isTitle && strings.some((text) => KERNEL_STRING.test(text)));
   const environment = isTitle ? afterFirst : afterCounted;
   return {
     path,
     cmdline: isTitle ? [decodeCString(area, start)] : parseArguments(counted),
-    // For a restricted program the reply ends with the counted strings (sysctl_procargsx).
-    environ: () => end < area.length ? parseEnvironment(area, environment) : null,
+    environ: () => isWhole ? parseEnvironment(area, environment) : null,
   };
 }
