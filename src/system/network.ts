@@ -3,13 +3,7 @@ import { NoSuchProcess } from "../errors.ts";
 import { occupiesPort } from "../platform/common/addresses.ts";
 import { backend, hostCall } from "../platform/select.ts";
 import { Process } from "../process/process.ts";
-import {
-  type Connection,
-  CONNECTION_KINDS,
-  type ConnectionKind,
-  type NetInterface,
-  type NetIoCounters,
-} from "../types/network.ts";
+import { type Connection, CONNECTION_KINDS, type ConnectionKind } from "../types/network.ts";
 
 /** How much earlier than the truth a start time may read: kernels count it in ticks. */
 const START_TIME_SLACK_MS = 50;
@@ -76,32 +70,4 @@ export function processesOnPort(port: number): Process[] {
   // what this returns.
   const confirmed = pidsOnPort(port);
   return holders.filter(({ pid }) => confirmed.has(pid));
-}
-
-/**
- * The traffic of each network interface since it was created.
- *
- * ```ts
- * import { netIoCounters } from "@hostpulse/hostpulse";
- *
- * for (const { name, bytesReceived } of netIoCounters()) console.log(name, bytesReceived);
- * ```
- */
-export function netIoCounters(): NetIoCounters[] {
-  return hostCall("netIoCounters")();
-}
-
-/**
- * The network interfaces, also those that are down or have no address.
- *
- * ```ts
- * import { netInterfaces } from "@hostpulse/hostpulse";
- *
- * for (const { name, up, addresses } of netInterfaces()) {
- *   if (up) console.log(name, addresses.map(({ address }) => address));
- * }
- * ```
- */
-export function netInterfaces(): NetInterface[] {
-  return hostCall("netInterfaces")();
 }

@@ -10,6 +10,8 @@ import { FEATURES } from "./features.ts";
 import { checkHoldings } from "./holdings.ts";
 import { checkLifetimes } from "./lifetimes.ts";
 import { checkLimits } from "./limits.ts";
+import { checkMachine } from "./machine.ts";
+import { checkProcessDepth } from "./process_depth.ts";
 import { checkProcessFacts } from "./process_facts.ts";
 import { checkRefusals } from "./refusals.ts";
 import { checkSystem } from "./system.ts";
@@ -32,7 +34,9 @@ const PARTS = [
   checkLifetimes,
   checkHoldings,
   checkLimits,
+  checkProcessDepth,
   checkSystem,
+  checkMachine,
   checkRefusals,
 ];
 

@@ -72,8 +72,8 @@ export async function leaksOn(state: "live" | "zombie" | "gone" | "denied") {
   if (state === "gone") await tell(`reap ${target.pid}`);
   if (state === "denied") becomeNobody();
   const leaks = await findLeaks([
-    ...Object.entries(FUNCTION_CALLS).map(([name, call]) => [name, () => call(target.pid, target)]),
-    ...Object.entries(METHOD_CALLS).map(([name, call]) => [name, () => call(target)]),
+    ...[FUNCTION_CALLS, METHOD_CALLS].flatMap(Object.entries)
+      .map(([name, call]) => [name, () => call(target)]),
     ...Object.entries(DRASTIC_CALLS).map(([name, call]) => [
       name,
       async () => call(state === "live" ? new Process(await tell("child")) : target),
