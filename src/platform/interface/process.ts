@@ -18,6 +18,7 @@ import type {
   ThreadInfo,
 } from "../../types/process.ts";
 import type { ExactLimits } from "./limits.ts";
+import type { MonitorBackend } from "./monitor.ts";
 
 /** One process for its whole life. */
 export interface Identity {
@@ -115,6 +116,7 @@ export interface ProcessBackend<S extends Subject = Subject> {
   /** Stamps are the wall clock at the time of the fork, so a child's may be below its parent's. */
   readonly unorderedStamps?: boolean;
   readonly calls: Partial<ProcessCalls<S>>;
+  readonly monitor?: MonitorBackend<S>;
 
   /** In any order. */
   pids(): number[];
