@@ -65,8 +65,6 @@ bundle("esm", "module", { entryPoints: ["mod.ts", "cli.ts"], format: "esm", spli
 bundle("script", "commonjs", {
   entryPoints: ["mod.ts"],
   format: "cjs",
-  // Only createRequire() is given it, and that takes a path as well.
-  define: { "import.meta.url": "__filename" },
   banner: { js: '"use strict";' },
 });
 writeDeclarations(join(dist, "script"));

@@ -1,28 +1,73 @@
 // The last step of both npm builds, once a folder holds esm/ and script/.
 
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { appendFileSync, chmodSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 
-const NOTICE = `The hostpulse command may include these, each under the MIT License (../LICENSE):
+const require = createRequire(import.meta.url);
+
+/** The library's entry points. The command, cli.ts, is built as an ES module only. */
+export const ENTRY_POINTS = ["mod"];
+
+const NOTICE = `The hostpulse command includes these, each under the MIT License (../LICENSE):
 - parts of the Deno standard library, copyright the Deno authors;
 - get-east-asian-width, copyright Sindre Sorhus.
 `;
 
+/** koffi's binaries for the architectures that we have backends for, as `require` names them. */
+function koffiBinaries() {
+  const { optionalDependencies } = require("../package-lock.json").packages["node_modules/koffi"];
+  return Object.keys(optionalDependencies).flatMap((name) => {
+    const [, os, arch] = name.match(/-(\w+)-(x64|arm64)$/) ?? [];
+    const systems = os === "linux" ? [os, "musl"] : os ? [os] : [];
+    return systems.map((system) => `${name}/${system}_${arch}/koffi.node`);
+  });
+}
+
+/**
+ * A module that names koffi's files in forms that file tracers follow and bundlers do not.
+ * `@vercel/nft` follows the `load` calls, but does not find the binary from koffi's own code.
+ * Turbopack copies the two folders, and would fail on the binary if it followed the calls.
+ */
+function tracingHints() {
+  const loads = ["koffi", ...koffiBinaries()].map((name) =>
+    `    load(/* webpackIgnore: true */ /* turbopackIgnore: true */ "${name}");\n`
+  );
+  return `// Never called. It tells file tracers, such as Next.js's, to ship koffi with hostpulse.
+exports.filesToTrace = function () {
+  const fs = require("node:fs");
+  const path = require("node:path");
+  const load = require("node:module").createRequire(__filename);
+  try {
+    fs.readdirSync(path.join(__dirname, "../../koffi"));
+    fs.readdirSync(path.join(__dirname, "../../@koromix"));
+${loads.join("")}  } catch {}
+};
+`;
+}
+
 /**
  * Makes `import` an alias of `require`. With a copy for each, a program that met both would have
- * two of every class, and `instanceof` would fail between them. Only bundlers take esm/mod.js.
- *
- * @param {string} dist An absolute path.
+ * two of every class, and `instanceof` would fail between them. Only bundlers take esm/.
  */
-export function finishDist(dist) {
-  const names = Object.keys(createRequire(import.meta.url)(join(dist, "script/mod.js"))).sort();
+function writeImportAlias(dist, entry) {
+  const names = Object.keys(require(join(dist, `script/${entry}.js`))).sort();
   const bindings = names.map((name) => `  ${name},\n`).join("");
   writeFileSync(
-    join(dist, "mod.mjs"),
-    `import hostpulse from "./script/mod.js";\n\nexport const {\n${bindings}} = hostpulse;\n`,
+    join(dist, `${entry}.mjs`),
+    `import hostpulse from "./script/${entry}.js";\n\nexport const {\n${bindings}} = hostpulse;\n`,
   );
-  writeFileSync(join(dist, "mod.d.mts"), 'export * from "./script/mod.js";\n');
+  writeFileSync(join(dist, `${entry}.d.mts`), `export * from "./script/${entry}.js";\n`);
+}
+
+/** @param {string} dist An absolute path. */
+export function finishDist(dist) {
+  writeFileSync(join(dist, "traced.cjs"), tracingHints());
+  for (const entry of ENTRY_POINTS) {
+    appendFileSync(join(dist, `script/${entry}.js`), 'require("../traced.cjs");\n');
+    appendFileSync(join(dist, `esm/${entry}.js`), 'import "../traced.cjs";\n');
+    writeImportAlias(dist, entry);
+  }
   writeFileSync(join(dist, "NOTICE"), NOTICE);
 
   const bin = join(dist, "esm/cli.js");

@@ -1,4 +1,7 @@
+// The adapter for Deno's own FFI.
+
 import type { DenoApi } from "../runtime/host.ts";
+import { ERRNO_LOCATION, errnoInPlace } from "./bind.ts";
 import type { Adapter, Bound, Library, LibrarySpec, SymbolTable } from "./symbols.ts";
 
 interface DenoFfi extends DenoApi {
@@ -19,13 +22,6 @@ export function denoAdapter(api: DenoApi): Adapter {
     return deno.UnsafePointerView.getArrayBuffer(deno.UnsafePointer.create(address), length);
   }
 
-  // An isolate stays on its thread, so errno stays where it is and reading it takes no call.
-  function errnoCell(library: string, name: string | undefined): Int32Array {
-    if (name === undefined) return new Int32Array(1);
-    const { symbols } = deno.dlopen(library, { locate: { name, parameters: [], result: "usize" } });
-    return new Int32Array(memoryAt((symbols.locate as () => bigint)(), 4));
-  }
-
   // With a permission for some paths only, Deno looks for a system name in the working directory.
   function requireFullPermission(): void {
     if (deno.permissions.requestSync({ name: "ffi" }).state === "granted") return;
@@ -33,14 +29,13 @@ export function denoAdapter(api: DenoApi): Adapter {
   }
 
   return {
-    open<T extends SymbolTable>(name: string, spec: LibrarySpec<T>): Library<T> {
+    open<T extends SymbolTable>(path: string, spec: LibrarySpec<T>): Library<T> {
       requireFullPermission();
-      const cell = errnoCell(name, spec.errnoSymbol);
-      return {
-        symbols: { ...deno.dlopen(name, spec.symbols).symbols } as Bound<T>,
-        errno: () => cell[0],
-        clearErrno: () => void (cell[0] = 0),
-      };
+      const errno = errnoInPlace(spec.errnoSymbol, (name) => {
+        const { locate } = deno.dlopen(path, { locate: { name, ...ERRNO_LOCATION } }).symbols;
+        return memoryAt((locate as () => bigint)(), 4);
+      });
+      return { symbols: { ...deno.dlopen(path, spec.symbols).symbols } as Bound<T>, ...errno };
     },
     addressOf: (bytes) => deno.UnsafePointer.value(deno.UnsafePointer.of(bytes)),
     read: (address, length) => new Uint8Array(memoryAt(address, length)).slice(),

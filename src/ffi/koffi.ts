@@ -1,8 +1,9 @@
-import { Unsupported } from "../errors.ts";
-import { builtin, os } from "../runtime/host.ts";
+// The adapter for the package koffi (https://koffi.dev), the first choice on Node and Bun.
+
+import { os } from "../runtime/host.ts";
+import { bindTable, isWide, type NativeFunction } from "./bind.ts";
 import type {
   Adapter,
-  Bound,
   Library,
   LibrarySpec,
   ParameterType,
@@ -10,8 +11,6 @@ import type {
   SymbolDefinition,
   SymbolTable,
 } from "./symbols.ts";
-
-type NativeFunction = (...args: unknown[]) => unknown;
 
 interface KoffiLibrary {
   func(
@@ -45,24 +44,13 @@ const C_TYPES: Record<ParameterType | ResultType, string> = {
   void: "void",
 };
 
-const WIDE: readonly ResultType[] = ["i64", "u64", "isize", "usize"];
-
-function loadKoffi(): Koffi {
-  type Module = { createRequire(from: string): (name: string) => Koffi };
-  try {
-    return builtin<Module>("node:module").createRequire(import.meta.url)("koffi");
-  } catch (cause) {
-    throw new Unsupported("FFI", "here: the package koffi could not be loaded", { cause });
-  }
-}
-
-function bind(library: KoffiLibrary, key: string, symbol: SymbolDefinition): NativeFunction {
-  // Only 32-bit x86 heeds the convention, and there only Windows' libraries are called this way.
+function bind(library: KoffiLibrary, name: string, symbol: SymbolDefinition): NativeFunction {
+  // The convention matters only on 32-bit x86, where Windows' libraries use stdcall.
   const convention = os === "win32" ? "__stdcall" : "__cdecl";
   const parameters = symbol.parameters.map((type) => C_TYPES[type]);
-  const call = library.func(convention, symbol.name ?? key, C_TYPES[symbol.result], parameters);
-  // koffi gives a number when the value is small; Deno always a bigint.
-  const widen = WIDE.includes(symbol.result);
+  const call = library.func(convention, name, C_TYPES[symbol.result], parameters);
+  // koffi returns a small 64-bit value as a number. The other adapters always return a bigint.
+  const widen = isWide(symbol.result);
   if (!symbol.nonblocking) return widen ? (...args) => BigInt(call(...args) as number) : call;
   return (...args) =>
     new Promise((resolve, reject) => {
@@ -73,21 +61,14 @@ function bind(library: KoffiLibrary, key: string, symbol: SymbolDefinition): Nat
     });
 }
 
-export function koffiAdapter(): Adapter {
-  const koffi = loadKoffi();
+export function koffiAdapter(module: unknown): Adapter {
+  const koffi = module as Koffi;
   return {
-    open<T extends SymbolTable>(name: string, spec: LibrarySpec<T>): Library<T> {
-      const library = koffi.load(name);
-      const entries = Object.entries(spec.symbols).map(([key, symbol]) => {
-        try {
-          return [key, bind(library, key, symbol)];
-        } catch (error) {
-          if (symbol.optional) return [key, null];
-          throw error;
-        }
-      });
+    koffi,
+    open<T extends SymbolTable>(path: string, spec: LibrarySpec<T>): Library<T> {
+      const library = koffi.load(path);
       return {
-        symbols: Object.fromEntries(entries) as Bound<T>,
+        symbols: bindTable(spec.symbols, (name, symbol) => bind(library, name, symbol)),
         errno: () => koffi.errno(),
         clearErrno: () => void koffi.errno(0),
       };

@@ -1,9 +1,14 @@
+// Opens native libraries through whichever FFI this runtime has.
+
 import { Unsupported } from "../errors.ts";
 import { once } from "../memo.ts";
+import { deno, isBun } from "../runtime/host.ts";
+import { mayUseFfi } from "../runtime/permissions.ts";
+import { bunAdapter } from "./bun.ts";
 import { denoAdapter } from "./deno.ts";
 import { koffiAdapter } from "./koffi.ts";
-import { deno } from "../runtime/host.ts";
-import { mayUseFfi } from "../runtime/permissions.ts";
+import { loadKoffi } from "./koffi_loader.ts";
+import { nodeAdapter } from "./node.ts";
 import type { Adapter, Library, LibrarySpec, SymbolTable } from "./symbols.ts";
 
 /** Opens its library on the first call. */
@@ -12,7 +17,22 @@ export type LazyLibrary<T extends SymbolTable> = () => Library<T>;
 /** The same, but gives null where the library cannot be opened. */
 export type OptionalLibrary<T extends SymbolTable> = () => Library<T> | null;
 
-const adapter: () => Adapter = once(() => deno ? denoAdapter(deno) : koffiAdapter());
+// koffi comes before bun:ffi and node:ffi because both are still marked experimental.
+const adapter: () => Adapter = once(() => {
+  if (deno) return denoAdapter(deno);
+  try {
+    return koffiAdapter(loadKoffi());
+  } catch (error) {
+    const builtIn = isBun ? bunAdapter() : nodeAdapter();
+    if (builtIn === null) throw error;
+    return builtIn;
+  }
+});
+
+/** The koffi module if calls go through it, and otherwise null. Throws where there is no FFI. */
+export function loadedKoffi(): unknown {
+  return adapter().koffi ?? null;
+}
 
 export function lazyLibrary<T extends SymbolTable>(spec: LibrarySpec<T>): LazyLibrary<T> {
   return once(() => {
@@ -27,7 +47,7 @@ export function lazyLibrary<T extends SymbolTable>(spec: LibrarySpec<T>): LazyLi
         cause ??= error;
       }
     }
-    const detail = cause instanceof Error ? cause.message : "no library has that role";
+    const detail = cause instanceof Error ? cause.message : "this platform has no such library";
     throw new Unsupported(spec.names[0] ?? "FFI", `here: ${detail}`, { cause });
   });
 }
@@ -51,7 +71,7 @@ export function addressOf(bytes: Uint8Array): bigint {
   return adapter().addressOf(bytes);
 }
 
-/** Zeroed memory that never moves; a small Uint8Array alone would live on the collected heap. */
+/** Zeroed memory that never moves. V8 keeps a small Uint8Array that has no ArrayBuffer on its heap. */
 export function allocate(size: number): Uint8Array {
   return new Uint8Array(new ArrayBuffer(size));
 }

@@ -14,7 +14,7 @@ export interface SymbolDefinition {
   readonly result: ResultType;
   /** The function is null where the library lacks it. */
   readonly optional?: boolean;
-  /** Runs on another thread and gives a promise. Its errno cannot be read. */
+  /** Runs on another thread and gives a promise, on Deno only. Its errno cannot be read. */
   readonly nonblocking?: boolean;
 }
 export type SymbolTable = Readonly<Record<string, SymbolDefinition>>;
@@ -48,8 +48,10 @@ export interface Library<T extends SymbolTable> {
   clearErrno(): void;
 }
 
-/** What a runtime must offer. */
+/** What each way of calling C offers: Deno's FFI, koffi, bun:ffi and node:ffi. */
 export interface Adapter {
+  /** The koffi module, in the adapter that is built on it. */
+  readonly koffi?: unknown;
   open<T extends SymbolTable>(name: string, spec: LibrarySpec<T>): Library<T>;
   addressOf(bytes: Uint8Array): bigint;
   /** A copy of native memory. */

@@ -20,6 +20,7 @@ interface NodeProcess {
   arch: string;
   pid: number;
   versions: { bun?: string };
+  permission?: { has(scope: string): boolean };
   getBuiltinModule(name: string): unknown;
 }
 
@@ -47,6 +48,11 @@ export const os: string = deno
 export const arch: string = deno
   ? NODE_NAMES[deno.build.arch] ?? deno.build.arch
   : globals.process.arch;
+
+/** False where Node runs with `--permission` and without the flag that allows `scope`. */
+export function nodePermits(scope: "ffi" | "fs.read"): boolean {
+  return globals.process.permission?.has(scope) ?? true;
+}
 
 export function ownPid(): number {
   return (deno ?? globals.process).pid;

@@ -1,0 +1,80 @@
+// Finds the optional package koffi at run time, also from inside a bundle. It is never imported
+// by name, because bundlers would then try to take in its binary and fail.
+
+import { Unsupported } from "../errors.ts";
+import { arch, builtin, isBun, nodePermits, os } from "../runtime/host.ts";
+import { runningFile } from "../runtime/running_file.ts";
+
+interface Require {
+  (name: string): unknown;
+  resolve: { (name: string): string; paths(name: string): string[] | null };
+}
+
+function requireFrom(file: string): Require {
+  return builtin<{ createRequire(from: string): Require }>("node:module").createRequire(file);
+}
+
+/** The file that `require(name)` would load from `file`, or null. */
+function resolveFrom(file: string, name: string): string | null {
+  const { resolve } = requireFrom(file);
+  if (isBun) {
+    // Where Bun finds no node_modules it downloads the package (its manual, "Auto-install").
+    const { existsSync } = builtin<{ existsSync(path: string): boolean }>("node:fs");
+    if (!resolve.paths(name)?.some((folder) => existsSync(`${folder}/${name}`))) return null;
+  }
+  try {
+    return resolve(name);
+  } catch (error) {
+    if (codeOf(error) === "MODULE_NOT_FOUND") return null;
+    throw error;
+  }
+}
+
+function codeOf(error: unknown): unknown {
+  return (error as { code?: unknown } | null)?.code;
+}
+
+function findKoffi(from: string): string | null {
+  const beside = resolveFrom(from, "koffi");
+  if (beside !== null) return beside;
+  // pnpm shows a bundle only its project's own dependencies, so koffi is reached through ours.
+  const installed = resolveFrom(from, "hostpulse/package.json");
+  return installed === null ? null : resolveFrom(installed, "koffi");
+}
+
+const OTHER_RUNTIMES = "Bun, Deno and Node 26 need no koffi.";
+
+const PERMISSIONS = "With --permission, Node needs --allow-addons and --allow-fs-read for " +
+  "node_modules; Node 26 can take --allow-ffi instead.";
+
+function notFound(from: string): string {
+  const remedy = from.includes(".next")
+    ? 'Add serverExternalPackages: ["hostpulse"] to next.config.js.'
+    : 'Run "npm install koffi" in a folder above that file, and ship that node_modules with it.';
+  // A folder that Node may not read looks empty to `require`.
+  const hint = nodePermits("fs.read") ? OTHER_RUNTIMES : PERMISSIONS;
+  return `the package koffi was not found from ${from}. ${remedy} ${hint}`;
+}
+
+function notLoaded(error: unknown): string {
+  if (codeOf(error) === "ERR_ACCESS_DENIED" || codeOf(error) === "ERR_DLOPEN_DISABLED") {
+    return "Node's flags forbid loading the package koffi, a native addon. " +
+      `Leave out --no-addons. ${PERMISSIONS}`;
+  }
+  const [reason] = (error instanceof Error ? error.message : String(error)).split("\n");
+  return `the package koffi has no binary that loads on ${os}-${arch} (${reason}). Install it on ` +
+    `this platform with its optional dependency @koromix/koffi-${os}-${arch}, if there is one. ` +
+    OTHER_RUNTIMES;
+}
+
+/** Gives the koffi module, or throws an `Unsupported` that names the cause and the remedy. */
+export function loadKoffi(): unknown {
+  const from = runningFile();
+  try {
+    const path = findKoffi(from);
+    if (path !== null) return requireFrom(from)(path);
+  } catch (cause) {
+    throw new Unsupported("FFI", `here: ${notLoaded(cause)}`, { cause });
+  }
+  throw new Unsupported("FFI", `here: ${notFound(from)}`);
+}
