@@ -1,28 +1,32 @@
 import type { Layout, Struct } from "../../ffi/struct.ts";
+import type { Library } from "../../ffi/symbols.ts";
 import { once } from "../../memo.ts";
 import type { ProcessStatus } from "../../types/process.ts";
 import type { Posix } from "../posix/layouts.ts";
 import { pageSize } from "../posix/resource.ts";
 import type { KqueueHost } from "./kqueue.ts";
 import type { BsdAbi, RecordKey } from "./layouts.ts";
+import type { BSD_SYMBOLS } from "./symbols.ts";
 import { Sysctl, type SysctlHost } from "./sysctl.ts";
 
 type BsdLibc =
   & ReturnType<Posix["libc"]>
   & ReturnType<KqueueHost["libc"]>
-  & ReturnType<
-    SysctlHost["libc"]
-  >;
+  & ReturnType<SysctlHost["libc"]>
+  & Library<typeof BSD_SYMBOLS>;
 
 /** What every part of a backend is given. The clocks, too, are read through the library. */
-export interface Bsd<Libc extends BsdLibc = BsdLibc> {
-  readonly abi: BsdAbi;
+export interface Bsd<Libc extends BsdLibc = BsdLibc, Abi extends BsdAbi = BsdAbi> {
+  readonly abi: Abi;
   readonly libc: () => Libc;
   readonly sysctl: Sysctl;
   pageSize(): number;
 }
 
-export function bsdContext<Libc extends BsdLibc>(abi: BsdAbi, libc: () => Libc): Bsd<Libc> {
+export function bsdContext<Libc extends BsdLibc, Abi extends BsdAbi>(
+  abi: Abi,
+  libc: () => Libc,
+): Bsd<Libc, Abi> {
   const host = { abi, libc };
   return { ...host, sysctl: new Sysctl(host), pageSize: once(() => pageSize(host)) };
 }

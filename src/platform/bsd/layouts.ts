@@ -2,7 +2,9 @@
 
 import { i64, type Layout, layout, u64 } from "../../ffi/struct.ts";
 import { COMMON_ERRNOS, type PosixAbi, TIMESPEC } from "../posix/layouts.ts";
+import { INTERFACE_CONSTANTS, type InterfaceStructs } from "./interfaces.ts";
 import type { KqueueHost } from "./kqueue.ts";
+import { MOUNT_CONSTANTS, type MountHost } from "./mounts.ts";
 import { TERMINAL_CONSTANTS } from "./terminal.ts";
 
 export const BSD_ERRNOS = {
@@ -73,6 +75,17 @@ export const BSD_CONSTANTS = {
 export const KERNEL_CONSTANTS = {
   ...BSD_CONSTANTS,
   ...TERMINAL_CONSTANTS,
+  ...INTERFACE_CONSTANTS,
+  ...MOUNT_CONSTANTS,
+  SOCK_DGRAM: 2,
+  LINK_STATE_UNKNOWN: 0,
+  MNT_SYNCHRONOUS: 0x2,
+  MNT_NOEXEC: 0x4,
+  MNT_NOSUID: 0x8,
+  MNT_ASYNC: 0x40,
+  MNT_EXPORTED: 0x100,
+  MNT_LOCAL: 0x1000,
+  MNT_QUOTA: 0x2000,
   PRIO_MIN: -20,
   PRIO_MAX: 20,
   CTL_KERN: 1,
@@ -114,7 +127,18 @@ export type RecordKey =
   | "nice"
   | "waitStatus"
   | "name"
-  | "residentPages";
+  | "residentPages"
+  | `${"minor" | "major"}Faults`
+  | `${"voluntary" | "involuntary"}Switches`;
+
+/** What every system's `struct if_data` has, under our names. */
+export type TrafficKey =
+  | `${"bytes" | "packets"}${"Sent" | "Received"}`
+  | `errors${"In" | "Out"}`
+  | "dropsIn"
+  | "linkState"
+  | "mtu"
+  | "baudrate";
 
 export interface BsdAbi extends PosixAbi {
   readonly errnos: typeof BSD_ERRNOS;
@@ -131,8 +155,22 @@ export interface BsdAbi extends PosixAbi {
       readonly CP_SPIN?: number;
       readonly CP_INTR: number;
       readonly CP_IDLE: number;
+      readonly _SC_NPROCESSORS_ONLN: number;
+      readonly AF_INET6: number;
+      readonly SOCK_CLOEXEC: number;
+      readonly SIOCGIFMEDIA: number;
+      readonly IFM_FDX: number;
+      readonly IFM_HDX: number;
+      readonly LINK_STATE_UP: number;
     };
-  readonly structs: PosixAbi["structs"] & KqueueHost["abi"]["structs"] & {
-    readonly clockinfo: Layout<"hz" | "stathz">;
-  };
+  readonly structs:
+    & PosixAbi["structs"]
+    & KqueueHost["abi"]["structs"]
+    & MountHost["abi"]["structs"]
+    & InterfaceStructs
+    & {
+      readonly if_data: Layout<TrafficKey>;
+      readonly ifmediareq: Layout<"name" | "active">;
+      readonly clockinfo: Layout<"hz" | "stathz">;
+    };
 }

@@ -3,7 +3,7 @@
 import { AccessDenied, NoSuchProcess, ZombieProcess } from "../../errors.ts";
 import type { Struct } from "../../ffi/struct.ts";
 import { oncePerKey } from "../../memo.ts";
-import type { Ids, ProcessCpuTimes } from "../../types/process.ts";
+import type { ContextSwitches, Ids, PageFaults, ProcessCpuTimes } from "../../types/process.ts";
 import { decodeWaitStatus, kill, setpriority } from "../posix/control.ts";
 import { signalSet } from "../posix/process_text.ts";
 import { userName } from "../posix/user_names.ts";
@@ -20,7 +20,10 @@ type Fields = Pick<Struct<RecordKey>, "number" | "numbers" | "raw">;
 
 /** The calls that each system makes in its own way. They take the place of the common ones. */
 export type OwnCalls<Key extends string> =
-  & Pick<ProcessCalls<BsdSubject<Key>>, "exe" | "cwd" | "numThreads" | "getrlimit" | "setrlimit">
+  & Pick<
+    ProcessCalls<BsdSubject<Key>>,
+    "exe" | "cwd" | "numThreads" | "numFds" | "getrlimit" | "setrlimit"
+  >
   & Partial<ProcessCalls<BsdSubject<Key>>>;
 
 function ids(fields: Fields, kind: "Uid" | "Gid"): Ids {
@@ -43,6 +46,29 @@ export function recordedCpuTimes(fields: Fields): ProcessCpuTimes {
     childrenUser: fields.number("childrenUserSeconds") + fields.number("childrenUserMicros") / 1e6,
     childrenSystem: null,
   };
+}
+
+function sum(records: readonly Fields[], key: RecordKey): number {
+  return records.reduce((total, fields) => total + fields.number(key), 0);
+}
+
+/** Adds up the records of a process's threads, or takes the one record of the whole process. */
+export function recordedFaults(records: readonly Fields[]): PageFaults {
+  return { minor: sum(records, "minorFaults"), major: sum(records, "majorFaults") };
+}
+
+/** As `recordedFaults`. */
+export function recordedSwitches(records: readonly Fields[]): ContextSwitches {
+  const voluntary = sum(records, "voluntarySwitches");
+  const involuntary = sum(records, "involuntarySwitches");
+  return { total: voluntary + involuntary, voluntary, involuntary };
+}
+
+/** A zombie's counts are zeros on NetBSD, and on FreeBSD they include its children's. */
+function countersOf(record: ProcessRecord<never>, fact: string): Fields[] {
+  if (record.zombie) throw new ZombieProcess(record.pid, fact);
+  startOf(record, fact);
+  return [record.fields];
 }
 
 /** The start and the CPU times are kept, or lost, together. */
@@ -88,6 +114,8 @@ function recordCalls<Key extends string>(
       startOf(record, "CPU time");
       return recordedCpuTimes(record.fields);
     },
+    pageFaults: ({ record }) => recordedFaults(countersOf(record, "page faults")),
+    contextSwitches: ({ record }) => recordedSwitches(countersOf(record, "context switches")),
     memoryInfo({ record: { fields, zombie } }) {
       if (zombie) return { rss: 0, vms: 0 };
       const rss = fields.number("residentPages") * bsd.pageSize();

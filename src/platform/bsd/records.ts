@@ -24,9 +24,9 @@ export type BsdSubject<Key extends string = never> = PidSubject<ProcessRecord<Ke
 const TRIES = 50;
 
 /** Repeats `read`, a millisecond apart, for as long as it finds the process inside execve. */
-function outlastExec<T>(read: () => T, isInExec: (result: T) => boolean): T {
+export function outlastExec<T>(read: () => T, isInExec: (result: T) => boolean, limit = TRIES): T {
   let result = read();
-  for (let tries = 1; tries < TRIES && isInExec(result); tries++) {
+  for (let tries = 1; tries < limit && isInExec(result); tries++) {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     result = read();
   }

@@ -1,12 +1,28 @@
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import { POSIX_SYMBOLS } from "../posix/symbols.ts";
+import { INTERFACE_SYMBOLS } from "./interfaces.ts";
 import { KQUEUE_SYMBOLS } from "./kqueue.ts";
+import { LOAD_SYMBOLS } from "./load.ts";
 import { SYSCTL_SYMBOLS } from "./sysctl.ts";
+import { UTMPX_SYMBOLS } from "./users.ts";
+
+/** What FreeBSD, OpenBSD and NetBSD all have, beyond POSIX_SYMBOLS, sysctl and kqueue. */
+export const BSD_SYMBOLS = {
+  ...INTERFACE_SYMBOLS,
+  ...LOAD_SYMBOLS,
+  // table, its size, MNT_NOWAIT
+  getfsstat: { parameters: ["buffer", "usize", "i32"], result: "i32" },
+  socket: { parameters: ["i32", "i32", "i32"], result: "i32" },
+  // It is variadic, which on these systems passes its arguments as any other call does.
+  ioctl: { parameters: ["i32", "u64", "buffer"], result: "i32" },
+} as const satisfies SymbolTable;
 
 const FREEBSD_SYMBOLS = {
   ...POSIX_SYMBOLS,
   ...SYSCTL_SYMBOLS,
   ...KQUEUE_SYMBOLS,
+  ...BSD_SYMBOLS,
+  ...UTMPX_SYMBOLS,
   // name, int *mib, size_t *count
   sysctlnametomib: { parameters: ["buffer", "buffer", "buffer"], result: "i32" },
   // dev_t, mode_t, name, its capacity
@@ -25,7 +41,10 @@ export const FREEBSD_LIBC: LibrarySpec<FreebsdSymbols> = {
 const OPENBSD_SYMBOLS = {
   ...POSIX_SYMBOLS,
   ...KQUEUE_SYMBOLS,
+  ...BSD_SYMBOLS,
   sysctl: SYSCTL_SYMBOLS.sysctl,
+  open: { parameters: ["buffer", "i32"], result: "i32" },
+  read: { parameters: ["i32", "buffer", "usize"], result: "isize" },
   access: { parameters: ["buffer", "i32"], result: "i32" },
   // dev_t, mode_t. There is no devname_r, so the result is copied out with strlcpy.
   devname: { parameters: ["i32", "u32"], result: "usize" },
@@ -51,6 +70,11 @@ const NETBSD_KEVENT = {
 const NETBSD_SYMBOLS = {
   ...POSIX_SYMBOLS,
   ...SYSCTL_SYMBOLS,
+  ...BSD_SYMBOLS,
+  ...UTMPX_SYMBOLS,
+  getutxent: { ...UTMPX_SYMBOLS.getutxent, name: "__getutxent50" },
+  getfsstat: { ...BSD_SYMBOLS.getfsstat, name: "__getvfsstat90" },
+  socket: { ...BSD_SYMBOLS.socket, name: "__socket30" },
   getrusage: { ...POSIX_SYMBOLS.getrusage, name: "__getrusage50" },
   statvfs: { ...POSIX_SYMBOLS.statvfs, name: "__statvfs90" },
   clock_gettime: { ...POSIX_SYMBOLS.clock_gettime, name: "__clock_gettime50" },

@@ -30,6 +30,8 @@ const LONGEST_MIB = 24;
 /** The room to spare doubles each time, so only a broken kernel uses these up. */
 const ATTEMPTS = 10;
 const SPARE_BYTES = 4096;
+/** No record in a list of files is longer than this. */
+const LONGEST_RECORD = 2048;
 
 function label(name: SysctlName): string {
   return `sysctl ${typeof name === "string" ? name : name.join(".")}`;
@@ -99,8 +101,10 @@ export class Sysctl {
       // Some sizing calls give ARG_MAX whatever the length, which is too much to allocate each time.
       if (this.#scratch.length < room) this.#scratch = allocate(room);
       const length = this.#call(name, this.#scratch.subarray(0, room), null);
-      if (length >= 0) return this.#scratch.slice(0, length);
-      if (length !== tooSmall) return length;
+      if (length < 0 && length !== tooSmall) return length;
+      // FreeBSD's list of files stops at the last record that fits, without an error
+      // (kern_descrip.c), so a reply that nearly fills its room may have been cut.
+      if (length >= 0 && room - length >= LONGEST_RECORD) return this.#scratch.slice(0, length);
     }
     return tooSmall;
   }

@@ -5,9 +5,13 @@ import { once } from "../../memo.ts";
 import type { CpuTimes } from "../../types/system.ts";
 import type { HostCalls, SwapFigures } from "../interface/host.ts";
 import { diskUsage } from "../posix/disk.ts";
+import { lastError } from "../posix/errno.ts";
 import { resourceCalls } from "../posix/resource.ts";
 import type { Bsd } from "./context.ts";
-import { TIMEVAL } from "./layouts.ts";
+import { KERNEL_CONSTANTS, TIMEVAL } from "./layouts.ts";
+import { loadAverage } from "./load.ts";
+import type { MountOptions } from "./mounts.ts";
+import { netInterfaces } from "./network.ts";
 import { unknownRecord } from "./sysctl.ts";
 
 /** The ticks of one online CPU, indexed by the CP_* constants. */
@@ -26,6 +30,17 @@ export function splitTicks(reply: Uint8Array, states: number): number[][] {
     return counters.slice(cpu * states, (cpu + 1) * states);
   });
 }
+
+/** The mount options that all three systems have. */
+export const COMMON_MOUNT_OPTIONS: MountOptions = {
+  sync: KERNEL_CONSTANTS.MNT_SYNCHRONOUS,
+  async: KERNEL_CONSTANTS.MNT_ASYNC,
+  noexec: KERNEL_CONSTANTS.MNT_NOEXEC,
+  nosuid: KERNEL_CONSTANTS.MNT_NOSUID,
+  exported: KERNEL_CONSTANTS.MNT_EXPORTED,
+  local: KERNEL_CONSTANTS.MNT_LOCAL,
+  quota: KERNEL_CONSTANTS.MNT_QUOTA,
+};
 
 export function commonCalls(bsd: Bsd, readTicks: () => CpuTicks[]): Partial<HostCalls> {
   const { CTL_KERN, KERN_CLOCKRATE, CP_USER, CP_NICE, CP_SYS, CP_SPIN, CP_INTR, CP_IDLE } =
@@ -57,6 +72,13 @@ export function commonCalls(bsd: Bsd, readTicks: () => CpuTicks[]): Partial<Host
   return {
     ...resourceCalls(bsd),
     diskUsage: (path) => diskUsage(bsd, path),
+    loadAverage: () => loadAverage(bsd),
+    cpuCount() {
+      const count = Number(bsd.libc().symbols.sysconf(bsd.abi.constants._SC_NPROCESSORS_ONLN));
+      if (count < 0) throw lastError(bsd, "sysconf");
+      return count;
+    },
+    netInterfaces: () => netInterfaces(bsd),
     cpuTimes: () => timesOf(readTicks()),
     percpuTimes: () => readTicks().map((entry) => ({ cpu: entry.cpu, ...timesOf([entry]) })),
   };

@@ -1,6 +1,6 @@
 // The BSDs and macOS: kern.boottime, asked for by number, because OpenBSD has no sysctlbyname.
 
-import type { OptionalLibrary } from "../../ffi/fallback.ts";
+import type { OptionalLibrary } from "../../ffi/library.ts";
 import { type Field, i32, i64, type Layout, layout, Struct } from "../../ffi/struct.ts";
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import type { UptimeBackend } from "../../types/uptime.ts";

@@ -1,7 +1,6 @@
 // illumos and Solaris: the kstat unix:0:system_misc:boot_time.
 
-import type { OptionalLibrary } from "../../ffi/fallback.ts";
-import { readMemory } from "../../ffi/library.ts";
+import { type OptionalLibrary, readMemory } from "../../ffi/library.ts";
 import { layout, Struct, u32, u64, u8 } from "../../ffi/struct.ts";
 import type { Bound, LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
 import { encodeCString } from "../../ffi/text.ts";

@@ -13,24 +13,26 @@ import { CLANG } from "../support/targets.ts";
 const COMMON = [
   ...["sys/param.h", "sys/time.h", "sys/resource.h", "sys/event.h", "sys/stat.h", "sys/statvfs.h"],
   ...["sys/sysctl.h", "errno.h", "pwd.h", "signal.h", "stdlib.h", "string.h", "time.h", "unistd.h"],
+  ...["sys/mount.h", "sys/socket.h", "sys/ioctl.h", "sys/sockio.h", "netinet/in.h", "net/if.h"],
+  ...["net/if_dl.h", "net/if_media.h", "ifaddrs.h", "fcntl.h"],
 ];
 
 for (const arch of ["x64", "arm64"] as const) {
   testAbi({
     target: { os: "freebsd", arch },
-    includes: [...COMMON, "sys/user.h", "vm/vm_param.h"],
+    includes: [...COMMON, "sys/user.h", "vm/vm_param.h", "utmpx.h"],
     table: FREEBSD_ABI,
     libraries: [FREEBSD_LIBC],
   });
   testAbi({
     target: { os: "openbsd", arch },
-    includes: [...COMMON, "sys/proc.h", "sys/sched.h", "sys/mount.h", "uvm/uvmexp.h"],
+    includes: [...COMMON, "sys/proc.h", "sys/sched.h", "uvm/uvmexp.h", "utmp.h"],
     table: OPENBSD_ABI,
     libraries: [OPENBSD_LIBC],
   });
   testAbi({
     target: { os: "netbsd", arch },
-    includes: [...COMMON, "sys/proc.h", "sys/sched.h", "uvm/uvm_extern.h"],
+    includes: [...COMMON, "sys/proc.h", "sys/sched.h", "uvm/uvm_extern.h", "utmpx.h"],
     table: NETBSD_ABI,
     libraries: [NETBSD_LIBC],
   });

@@ -28,6 +28,7 @@ export const SYSTEMS = Object.keys(BACKENDS) as System[];
 const QUIRKS = [
   "reused", "reusedMidway", "inExec", "busy", "exiting", "unmapped", "manyGroups",
   "steppedMidway", "forkedAfterStep", "cutArguments", "newVersion", "offlineCpu",
+  "manyMounts", "noLoginFile", "moreFiles",
 ] as const;
 
 export function quirk(name: typeof QUIRKS[number], pid = 0, count = 0) {
@@ -35,7 +36,7 @@ export function quirk(name: typeof QUIRKS[number], pid = 0, count = 0) {
 }
 
 export function bsdStandIn(os: System, arch: Arch = "x64") {
-  const sources = [os, "kernel"].map((name) => new URL(`c/${name}.c`, import.meta.url));
+  const sources = [os, "kernel", "machine"].map((name) => new URL(`c/${name}.c`, import.meta.url));
   const kit = standIn({ target: { os, arch }, sources });
   return { os, kit, backend: BACKENDS[os](kit) };
 }

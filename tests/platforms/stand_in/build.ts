@@ -23,6 +23,7 @@ import { projectPath } from "../../support/runtime.ts";
 import { clang, exportedName, IR_NAME, type Target, targetFlags } from "../support/targets.ts";
 
 const KIT = dirname(fileURLToPath(import.meta.url));
+const SHARED_SOURCES = ["posix.c", "kqueue.c", "interfaces.c"];
 /** Keeps the stand-in's `kill` apart from glibc's. */
 const PREFIX = "stand_in_";
 
@@ -31,7 +32,7 @@ export interface StandInOptions {
   sources: URL[];
   defines?: string[];
   includeDirs?: URL[];
-  /** False leaves out posix.c and kqueue.c, for a system whose real headers we lack. */
+  /** False leaves out SHARED_SOURCES, for a system whose real headers we lack. */
   shared?: boolean;
 }
 
@@ -43,6 +44,7 @@ export interface Faults {
   emptyReplies?: number;
   recordSizeDelta?: number;
   clockStepSeconds?: number;
+  madeUpMachine?: boolean;
   custom?: number[];
 }
 
@@ -53,7 +55,7 @@ function foreignIr({ target, sources, defines, includeDirs = [], shared = true }
     ...["-Werror=implicit-function-declaration", "-fno-builtin", "-fno-stack-protector", "-fPIC"],
     ...["-fsigned-char", "-S", "-emit-llvm", "-o", "-"],
   ];
-  const common = shared ? ["posix.c", "kqueue.c"].map((file) => join(KIT, file)) : [];
+  const common = shared ? SHARED_SOURCES.map((file) => join(KIT, file)) : [];
   return [...sources.map((url) => fileURLToPath(url)), ...common]
     .map((file) => clang([...flags, file]));
 }
@@ -104,10 +106,11 @@ function build(options: StandInOptions) {
 }
 
 function packFaults(faults: Faults) {
-  const packed = new BigInt64Array(10);
+  const packed = new BigInt64Array(11);
   const { deniedPid, kernelPid, growths, emptyReplies, recordSizeDelta, custom = [] } = faults;
   const step = (faults.clockStepSeconds ?? 0) * 1e9;
-  const values = [deniedPid, kernelPid, growths, emptyReplies, recordSizeDelta, step, ...custom];
+  const values = [deniedPid, kernelPid, growths, emptyReplies, recordSizeDelta, step];
+  values.push(faults.madeUpMachine, ...custom);
   packed.set(values.map((value) => BigInt(value ?? 0)));
   return new Uint8Array(packed.buffer);
 }

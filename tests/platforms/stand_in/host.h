@@ -25,6 +25,7 @@ struct host_faults {
   host_int empty_replies;     // this many calls of reply() succeed with no bytes
   host_int record_size_delta; // added by record_size()
   host_int clock_step;        // the wall clock has been stepped by this much
+  host_int made_up_machine;   // the interfaces are the odd ones in host_network.c
   host_int custom[4];         // for a system's own stand-in to interpret
 };
 extern struct host_faults host_faults;
@@ -45,6 +46,8 @@ struct host_process {
   host_int start; // since boot
   host_int user_time, system_time, children_user_time, children_system_time;
   host_int rss, vms;
+  host_int minor_faults, major_faults;
+  host_int voluntary_switches, involuntary_switches; // of the main thread, except for the caller
   host_uint pending, blocked, ignored, caught; // signal n is bit n - 1; see foreign_mask()
   int wait_status;                             // of a zombie; see foreign_wait_status()
 };
@@ -135,6 +138,42 @@ struct host_cpu_stats {
   host_int switches, interrupts, soft_interrupts;
 };
 int host_cpu_stats(struct host_cpu_stats *stats);
+
+// Over 1, 5 and 15 minutes. Gives the count.
+int host_load_average(double *averages, int count);
+
+// A descriptor from which these bytes can be read.
+int host_open_bytes(const void *bytes, int size);
+int host_read(int fd, void *buffer, int size);
+
+// ---------------------------------------------------------------- network interfaces
+
+#define HOST_MAX_ADDRESSES 16
+enum { HOST_FULL_DUPLEX = 1, HOST_HALF_DUPLEX };
+
+struct host_address {
+  int family;
+  // `destination` is the broadcast address or the far end, and zeros if there is neither.
+  unsigned char address[16], netmask[16], destination[16];
+};
+
+struct host_traffic {
+  host_uint bytes, packets, errors, drops;
+};
+
+struct host_interface {
+  char name[16];
+  int is_up, has_link, is_loopback, broadcasts, mtu, duplex;
+  host_uint speed; // bits a second, or 0
+  int mac_length;
+  unsigned char mac[20];
+  struct host_traffic in, out;
+  int address_count;
+  struct host_address addresses[HOST_MAX_ADDRESSES];
+};
+
+// Gives the count. The list is the caller's to free().
+int host_interfaces(struct host_interface **interfaces);
 
 // ---------------------------------------------------------------- event queues
 

@@ -2,6 +2,7 @@
 #include "host_private.h"
 
 #include <pwd.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/statvfs.h>
 #include <time.h>
@@ -114,3 +115,13 @@ int host_cpu_stats(struct host_cpu_stats *stats) {
   free(text);
   return 0;
 }
+
+int host_load_average(double *averages, int count) { return getloadavg(averages, count); }
+
+int host_open_bytes(const void *bytes, int size) {
+  int fd = memfd_create("bytes", MFD_CLOEXEC);
+  if (fd >= 0 && pwrite(fd, bytes, size, 0) != size) abort();
+  return result_of(fd);
+}
+
+int host_read(int fd, void *buffer, int size) { return result_of(read(fd, buffer, size)); }

@@ -109,6 +109,8 @@ static int read_stat(int pid, struct host_process *process) {
   process->sid = field[6];
   process->tty = field[7];
   process->is_kernel = (field[9] & PF_KTHREAD) != 0;
+  process->minor_faults = field[10];
+  process->major_faults = field[12];
   process->user_time = from_ticks(field[14]);
   process->system_time = from_ticks(field[15]);
   process->children_user_time = from_ticks(field[16]);
@@ -152,6 +154,13 @@ static int read_status(int pid, struct host_process *process) {
   process->blocked = strtoull(after_label(text, "SigBlk:"), NULL, 16);
   process->ignored = strtoull(after_label(text, "SigIgn:"), NULL, 16);
   process->caught = strtoull(after_label(text, "SigCgt:"), NULL, 16);
+  process->voluntary_switches = atoll(after_label(text, "voluntary_ctxt_switches:"));
+  process->involuntary_switches = atoll(after_label(text, "nonvoluntary_ctxt_switches:"));
+  struct host_usage usage;
+  if (pid == getpid() && host_usage(HOST_SELF, &usage) == 0) {
+    process->voluntary_switches = usage.voluntary_switches;
+    process->involuntary_switches = usage.involuntary_switches;
+  }
   // /proc also answers for the ID of a thread.
   int is_thread = atoi(after_label(text, "Tgid:")) != pid;
   free(text);

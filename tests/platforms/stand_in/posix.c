@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <pwd.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/statvfs.h>
@@ -13,7 +14,6 @@
 
 #include "stand_in.h"
 
-#define WEAK __attribute__((weak))
 #define COUNT(array) (int)(sizeof(array) / sizeof *(array))
 
 // `errno` expands to `(*__error())` or the like, so this defines that function by its real name.
@@ -164,6 +164,8 @@ WEAK long sysconf(int name) {
     default: return fail(EINVAL);
   }
 }
+
+WEAK int getloadavg(double averages[], int count) { return host_load_average(averages, count); }
 
 #ifndef __APPLE__
 WEAK int statvfs(const char *path, struct statvfs *record) {

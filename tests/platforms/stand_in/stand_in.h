@@ -5,6 +5,8 @@
 
 #include "host.h"
 
+#define WEAK __attribute__((weak))
+
 // Both set errno and give -1: to a foreign number, or to the match of a host call's result.
 int fail(int foreign_errno);
 int fail_as_host(int host_result);

@@ -7,13 +7,32 @@ import type { MemoryFigures, SwapFigures } from "../../interface/host.ts";
 import { clockReader } from "../../posix/clock.ts";
 import { lastError } from "../../posix/errno.ts";
 import { bsdContext } from "../context.ts";
+import { diskPartitions } from "../mounts.ts";
+import { netIoCounters } from "../network.ts";
 import { FREEBSD_LIBC, type FreebsdSymbols } from "../symbols.ts";
 import { unknownRecord } from "../sysctl.ts";
-import { commonCalls, type CpuTicks, splitTicks } from "../system.ts";
+import { COMMON_MOUNT_OPTIONS, commonCalls, type CpuTicks, splitTicks } from "../system.ts";
+import { users } from "../users.ts";
 import { FREEBSD_ABI } from "./layouts.ts";
 import { type Freebsd, freebsdProcesses } from "./process.ts";
 
 const { constants: C, structs, errnos } = FREEBSD_ABI;
+
+const MOUNT_OPTIONS = {
+  ...COMMON_MOUNT_OPTIONS,
+  acls: C.MNT_ACLS,
+  automounted: C.MNT_AUTOMOUNTED,
+  gjournal: C.MNT_GJOURNAL,
+  multilabel: C.MNT_MULTILABEL,
+  nfsv4acls: C.MNT_NFS4ACLS,
+  noatime: C.MNT_NOATIME,
+  noclusterr: C.MNT_NOCLUSTERR,
+  noclusterw: C.MNT_NOCLUSTERW,
+  nosymfollow: C.MNT_NOSYMFOLLOW,
+  softdep: C.MNT_SOFTDEP,
+  suiddir: C.MNT_SUIDDIR,
+  union: C.MNT_UNION,
+};
 
 function pagesInBytes(bsd: Freebsd, counter: string): number {
   return bsd.sysctl.number(`vm.stats.vm.${counter}`) * bsd.pageSize();
@@ -91,6 +110,9 @@ export function freebsdBackend(
       ...commonCalls(bsd, () => cpuTicks(bsd)),
       timeSinceBoot: clockReader(bsd, C.CLOCK_MONOTONIC),
       awakeTime: clockReader(bsd, C.CLOCK_UPTIME),
+      diskPartitions: (all) => diskPartitions(bsd, MOUNT_OPTIONS, all),
+      netIoCounters: () => netIoCounters(bsd, (_name, data) => data.number("dropsOut")),
+      users: () => users(bsd),
       virtualMemory: () => virtualMemory(bsd),
       swapMemory: () => swapMemory(bsd),
       physicalCpuCount: () => bsd.sysctl.optionalNumber("kern.smp.cores") || null,

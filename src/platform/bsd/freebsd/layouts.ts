@@ -1,7 +1,8 @@
 // FreeBSD 12 and later.
 
-import { array, bytes, i16, i32, i64, i8, layout, u16, u32, u64 } from "../../../ffi/struct.ts";
+import { array, bytes, i16, i32, i64, i8, layout, u16, u32, u64, u8 } from "../../../ffi/struct.ts";
 import { rusageLayout } from "../../posix/layouts.ts";
+import { interfaceStructs } from "../interfaces.ts";
 import {
   BSD_ERRNOS,
   BSD_LIMIT_IDS,
@@ -64,6 +65,27 @@ export const FREEBSD_ABI = {
     XSWDEV_VERSION: 2,
     EVFILT_PROC: -5,
     EVFILT_TIMER: -7,
+    _SC_NPROCESSORS_ONLN: 58,
+    KERN_PROC_FILEDESC: 33,
+    USER_PROCESS: 4,
+    AF_INET6: 28,
+    SOCK_CLOEXEC: 0x1000_0000,
+    SIOCGIFMEDIA: 0xc030_6938,
+    IFM_FDX: 0x10_0000,
+    IFM_HDX: 0x20_0000,
+    LINK_STATE_UP: 2,
+    MNT_NFS4ACLS: 0x10,
+    MNT_UNION: 0x20,
+    MNT_SUIDDIR: 0x10_0000,
+    MNT_SOFTDEP: 0x20_0000,
+    MNT_NOSYMFOLLOW: 0x40_0000,
+    MNT_GJOURNAL: 0x200_0000,
+    MNT_MULTILABEL: 0x400_0000,
+    MNT_ACLS: 0x800_0000,
+    MNT_NOATIME: 0x1000_0000,
+    MNT_NOCLUSTERR: 0x4000_0000,
+    MNT_NOCLUSTERW: 0x8000_0000,
+    MNT_AUTOMOUNTED: 0x2_0000_0000,
   },
   structs: {
     ...BSD_STRUCTS,
@@ -121,6 +143,10 @@ export const FREEBSD_ABI = {
       userMicros: i64(616, "ki_rusage.ru_utime.tv_usec"),
       systemSeconds: i64(624, "ki_rusage.ru_stime.tv_sec"),
       systemMicros: i64(632, "ki_rusage.ru_stime.tv_usec"),
+      minorFaults: i64(672, "ki_rusage.ru_minflt"),
+      majorFaults: i64(680, "ki_rusage.ru_majflt"),
+      voluntarySwitches: i64(736, "ki_rusage.ru_nvcsw"),
+      involuntarySwitches: i64(744, "ki_rusage.ru_nivcsw"),
       childrenUserSeconds: i64(752, "ki_rusage_ch.ru_utime.tv_sec"),
       childrenUserMicros: i64(760, "ki_rusage_ch.ru_utime.tv_usec"),
       childrenSystemSeconds: i64(768, "ki_rusage_ch.ru_stime.tv_sec"),
@@ -130,6 +156,43 @@ export const FREEBSD_ABI = {
     file: layout("struct kinfo_file", 1392, {
       size: i32(0, "kf_structsize"),
       path: bytes(368, 1024, "kf_path"),
+    }),
+    descriptor: layout("struct kinfo_file", 1392, {
+      size: i32(0, "kf_structsize"),
+      fd: i32(8, "kf_fd"),
+    }),
+    statfs: layout("struct statfs", 2344, {
+      flags: u64(8, "f_flags"),
+      type: bytes(280, 16, "f_fstypename"),
+      device: bytes(296, 1024, "f_mntfromname"),
+      mountpoint: bytes(1320, 1024, "f_mntonname"),
+    }),
+    utmpx: layout("struct utmpx", 280, {
+      type: i16(0, "ut_type"),
+      seconds: i64(8, "ut_tv.tv_sec"),
+      micros: i64(16, "ut_tv.tv_usec"),
+      pid: i32(32, "ut_pid"),
+      user: bytes(36, 32, "ut_user"),
+      line: bytes(68, 16, "ut_line"),
+      host: bytes(84, 128, "ut_host"),
+    }),
+    ...interfaceStructs({ ifaddrs: 56, sockaddr_dl: 54 }),
+    if_data: layout("struct if_data", 152, {
+      linkState: u8(4, "ifi_link_state"),
+      mtu: u32(8, "ifi_mtu"),
+      baudrate: u64(16, "ifi_baudrate"),
+      packetsReceived: u64(24, "ifi_ipackets"),
+      errorsIn: u64(32, "ifi_ierrors"),
+      packetsSent: u64(40, "ifi_opackets"),
+      errorsOut: u64(48, "ifi_oerrors"),
+      bytesReceived: u64(64, "ifi_ibytes"),
+      bytesSent: u64(72, "ifi_obytes"),
+      dropsIn: u64(96, "ifi_iqdrops"),
+      dropsOut: u64(104, "ifi_oqdrops"),
+    }),
+    ifmediareq: layout("struct ifmediareq", 48, {
+      name: bytes(0, 16, "ifm_name"),
+      active: u32(28, "ifm_active"),
     }),
     swapDevice: layout("struct xswdev", 32, {
       version: u32(0, "xsw_version"),

@@ -5,6 +5,7 @@ import type { ProcessCpuTimes, ProcessStatus } from "../../../types/process.ts";
 import { decodeLimits, encodeLimits } from "../../posix/resource.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
+import { countDescriptors } from "../descriptors.ts";
 import {
   alter,
   type OwnCalls,
@@ -20,7 +21,7 @@ import { unknownRecord } from "../sysctl.ts";
 import { bootTimeReader } from "../system.ts";
 import { FREEBSD_ABI } from "./layouts.ts";
 
-export type Freebsd = Bsd<Library<FreebsdSymbols>>;
+export type Freebsd = Bsd<Library<FreebsdSymbols>, typeof FREEBSD_ABI>;
 
 const { constants: C, structs, signals } = FREEBSD_ABI;
 type Key = keyof typeof structs.process.fields;
@@ -115,6 +116,11 @@ function ownCalls(bsd: Freebsd, programs: Programs<Key>): OwnCalls<Key> {
     cwd: (subject) =>
       pathOfFile(programs.bytes(subject, "working directory", proc(C.KERN_PROC_CWD, subject.pid))),
     numThreads: ({ record }) => record.fields.number("threads"),
+    numFds(subject) {
+      // KERN_PROC_NFDS serves the caller only (kern_descrip.c).
+      const reply = read(subject, "descriptors", proc(C.KERN_PROC_FILEDESC, subject.pid));
+      return countDescriptors(reply, structs.descriptor, (record) => record.number("size"));
+    },
     cpuTimes: ({ record }) => cpuTimes(record),
     // Both lists begin with the effective group.
     getgroups(subject) {

@@ -4,12 +4,36 @@ import type { Backend } from "../../interface/backend.ts";
 import type { MemoryFigures } from "../../interface/host.ts";
 import { clockReader } from "../../posix/clock.ts";
 import { bsdContext } from "../context.ts";
+import { diskPartitions } from "../mounts.ts";
+import { netIoCounters } from "../network.ts";
 import { NETBSD_LIBC, type NetbsdSymbols } from "../symbols.ts";
-import { commonCalls, type CpuTicks, splitTicks, uvmSwap } from "../system.ts";
+import {
+  COMMON_MOUNT_OPTIONS,
+  commonCalls,
+  type CpuTicks,
+  splitTicks,
+  uvmSwap,
+} from "../system.ts";
+import { users } from "../users.ts";
 import { NETBSD_ABI } from "./layouts.ts";
 import { type Netbsd, netbsdProcesses } from "./process.ts";
 
 const { constants: C, structs } = NETBSD_ABI;
+
+const MOUNT_OPTIONS = {
+  ...COMMON_MOUNT_OPTIONS,
+  automounted: C.MNT_AUTOMOUNTED,
+  discard: C.MNT_DISCARD,
+  extattr: C.MNT_EXTATTR,
+  log: C.MNT_LOG,
+  noatime: C.MNT_NOATIME,
+  nocoredump: C.MNT_NOCOREDUMP,
+  nodev: C.MNT_NODEV,
+  nodevmtime: C.MNT_NODEVMTIME,
+  relatime: C.MNT_RELATIME,
+  symperm: C.MNT_SYMPERM,
+  union: C.MNT_UNION,
+};
 
 function uvmCounters({ sysctl }: Netbsd): Struct<keyof typeof structs.uvmexp.fields> {
   return sysctl.growing([C.CTL_VM, C.VM_UVMEXP2], structs.uvmexp);
@@ -41,6 +65,14 @@ function cpuTicks({ sysctl }: Netbsd): CpuTicks[] {
   });
 }
 
+/**
+ * `struct if_data` lacks this count, so netstat(1) asks for it by name (usr.bin/netstat/if.c).
+ * An interface without that node has no send queue to drop from.
+ */
+function sendQueueDrops({ sysctl }: Netbsd, name: string): number {
+  return sysctl.optionalNumber(`net.interfaces.${name}.sndq.drops`) ?? 0;
+}
+
 export function netbsdBackend(
   libc: LazyLibrary<NetbsdSymbols> = lazyLibrary(NETBSD_LIBC),
 ): Backend {
@@ -51,6 +83,9 @@ export function netbsdBackend(
     calls: {
       ...commonCalls(bsd, () => cpuTicks(bsd)),
       timeSinceBoot: clockReader(bsd, C.CLOCK_MONOTONIC),
+      diskPartitions: (all) => diskPartitions(bsd, MOUNT_OPTIONS, all),
+      netIoCounters: () => netIoCounters(bsd, (name) => sendQueueDrops(bsd, name)),
+      users: () => users(bsd),
       virtualMemory: () => virtualMemory(bsd),
       swapMemory: () => uvmSwap(uvmCounters(bsd)),
       // The kernel does not say which CPUs share a core.

@@ -5,14 +5,15 @@ import { type ExactLimits, UNLIMITED } from "../../interface/limits.ts";
 import { decodeLimit, encodeLimits } from "../../posix/resource.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
+import { countDescriptors } from "../descriptors.ts";
 import { alter, type OwnCalls, processBackend, writeLimit } from "../process.ts";
 import type { Programs } from "../program.ts";
-import { type BsdSubject, whenNotBusy } from "../records.ts";
+import { type BsdSubject, outlastExec, whenNotBusy } from "../records.ts";
 import type { NetbsdSymbols } from "../symbols.ts";
 import { unknownRecord } from "../sysctl.ts";
 import { NETBSD_ABI } from "./layouts.ts";
 
-export type Netbsd = Bsd<Library<NetbsdSymbols>>;
+export type Netbsd = Bsd<Library<NetbsdSymbols>, typeof NETBSD_ABI>;
 
 const { constants: C, structs } = NETBSD_ABI;
 type Key = keyof typeof structs.process.fields;
@@ -87,6 +88,16 @@ function ownCalls(bsd: Netbsd, programs: Programs<Key>): OwnCalls<Key> {
     return decodeLimit(abi, new BigUint64Array(cell.buffer)[0]);
   }
 
+  function numFds({ pid, record }: BsdSubject<Key>): number {
+    // Given PID 0, the kernel would list the files of every process (kern_descrip.c).
+    if (record.fields.number("flags") & C.P_SYSTEM) return 0;
+    const { size } = structs.descriptor;
+    const name = [C.CTL_KERN, C.KERN_FILE2, C.KERN_FILE_BYPID, pid, size, ANY_COUNT];
+    // The kernel passes over a process that is inside execve, and reports no error.
+    const reply = outlastExec(() => sysctl.read(name, { pid }), ({ length }) => length === 0, 3);
+    return countDescriptors(reply, structs.descriptor, () => size);
+  }
+
   /** The kernel rounds a soft stack limit up to whole pages, which must not pass the hard one. */
   function fitStack({ soft, hard }: ExactLimits): ExactLimits {
     const highest = hard === UNLIMITED ? hard : hard - hard % BigInt(bsd.pageSize());
@@ -99,6 +110,7 @@ function ownCalls(bsd: Netbsd, programs: Programs<Key>): OwnCalls<Key> {
     cwd: (subject) =>
       programs.path(subject, "working directory", procArgs(subject.pid, C.KERN_PROC_CWD)),
     numThreads: ({ record }) => record.fields.number("threads"),
+    numFds: (subject) => subject.fetch("descriptors", () => numFds(subject)),
     getrlimit: (subject, resource) =>
       subject.fetch(`resource limit ${resource}`, () => ({
         soft: readLimit(subject.pid, resource, "soft"),

@@ -4,12 +4,24 @@ import type { Backend } from "../../interface/backend.ts";
 import type { MemoryFigures } from "../../interface/host.ts";
 import { clockReader } from "../../posix/clock.ts";
 import { bsdContext } from "../context.ts";
+import { diskPartitions } from "../mounts.ts";
+import { netIoCounters } from "../network.ts";
 import { OPENBSD_LIBC, type OpenbsdSymbols } from "../symbols.ts";
-import { commonCalls, type CpuTicks, uvmSwap } from "../system.ts";
+import { COMMON_MOUNT_OPTIONS, commonCalls, type CpuTicks, uvmSwap } from "../system.ts";
 import { OPENBSD_ABI } from "./layouts.ts";
 import { type Openbsd, openbsdProcesses } from "./process.ts";
+import { users } from "./users.ts";
 
 const { constants: C, structs } = OPENBSD_ABI;
+
+const MOUNT_OPTIONS = {
+  ...COMMON_MOUNT_OPTIONS,
+  noatime: C.MNT_NOATIME,
+  nodev: C.MNT_NODEV,
+  noperm: C.MNT_NOPERM,
+  softdep: C.MNT_SOFTDEP,
+  wxallowed: C.MNT_WXALLOWED,
+};
 
 function uvmCounters({ sysctl }: Openbsd): Struct<keyof typeof structs.uvmexp.fields> {
   return sysctl.growing([C.CTL_VM, C.VM_UVMEXP], structs.uvmexp);
@@ -60,6 +72,9 @@ export function openbsdBackend(
       ...commonCalls(bsd, () => cpuTicks(bsd)),
       timeSinceBoot: clockReader(bsd, C.CLOCK_BOOTTIME),
       awakeTime: clockReader(bsd, C.CLOCK_UPTIME),
+      diskPartitions: (all) => diskPartitions(bsd, MOUNT_OPTIONS, all),
+      netIoCounters: () => netIoCounters(bsd, (_name, data) => data.number("dropsOut")),
+      users: () => users(bsd),
       virtualMemory: () => virtualMemory(bsd),
       swapMemory: () => uvmSwap(uvmCounters(bsd)),
       // The kernel does not say which CPUs share a core.

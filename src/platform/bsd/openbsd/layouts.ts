@@ -2,6 +2,7 @@
 
 import { array, bytes, i16, i32, i64, i8, layout, u16, u32, u64, u8 } from "../../../ffi/struct.ts";
 import { rusageLayout } from "../../posix/layouts.ts";
+import { interfaceStructs } from "../interfaces.ts";
 import {
   BSD_ERRNOS,
   BSD_LIMIT_IDS,
@@ -59,6 +60,22 @@ export const OPENBSD_ABI = {
     CPUSTATS_ONLINE: 0x1,
     EVFILT_PROC: -5,
     EVFILT_TIMER: -7,
+    _SC_NPROCESSORS_ONLN: 503,
+    KERN_FILE: 73,
+    KERN_FILE_BYPID: 2,
+    O_RDONLY: 0,
+    O_CLOEXEC: 0x1_0000,
+    AF_INET6: 24,
+    SOCK_CLOEXEC: 0x8000,
+    SIOCGIFMEDIA: 0xc040_6938,
+    IFM_FDX: 0x100_0000_0000,
+    IFM_HDX: 0x200_0000_0000,
+    LINK_STATE_UP: 4,
+    MNT_NODEV: 0x10,
+    MNT_NOPERM: 0x20,
+    MNT_WXALLOWED: 0x800,
+    MNT_NOATIME: 0x8000,
+    MNT_SOFTDEP: 0x400_0000,
   },
   structs: {
     ...BSD_STRUCTS,
@@ -111,11 +128,46 @@ export const OPENBSD_ABI = {
       userMicros: u32(424, "p_uutime_usec"),
       systemSeconds: u32(428, "p_ustime_sec"),
       systemMicros: u32(432, "p_ustime_usec"),
+      minorFaults: u64(472, "p_uru_minflt"),
+      majorFaults: u64(480, "p_uru_majflt"),
+      voluntarySwitches: u64(536, "p_uru_nvcsw"),
+      involuntarySwitches: u64(544, "p_uru_nivcsw"),
       childrenUserSeconds: u32(552, "p_uctime_sec"),
       childrenUserMicros: u32(556, "p_uctime_usec"),
       flags: u32(560, "p_psflags"),
       savedUid: u32(568, "p_svuid"),
       savedGid: u32(572, "p_svgid"),
+    }),
+    descriptor: layout("struct kinfo_file", 632, { fd: i32(380, "fd_fd") }),
+    statfs: layout("struct statfs", 568, {
+      flags: u32(0, "f_flags"),
+      type: bytes(120, 16, "f_fstypename"),
+      mountpoint: bytes(136, 90, "f_mntonname"),
+      device: bytes(226, 90, "f_mntfromname"),
+    }),
+    utmp: layout("struct utmp", 304, {
+      line: bytes(0, 8, "ut_line"),
+      user: bytes(8, 32, "ut_name"),
+      host: bytes(40, 256, "ut_host"),
+      seconds: i64(296, "ut_time"),
+    }),
+    ...interfaceStructs({ ifaddrs: 56, sockaddr_dl: 32 }),
+    if_data: layout("struct if_data", 144, {
+      linkState: u8(3, "ifi_link_state"),
+      mtu: u32(4, "ifi_mtu"),
+      baudrate: u64(16, "ifi_baudrate"),
+      packetsReceived: u64(24, "ifi_ipackets"),
+      errorsIn: u64(32, "ifi_ierrors"),
+      packetsSent: u64(40, "ifi_opackets"),
+      errorsOut: u64(48, "ifi_oerrors"),
+      bytesReceived: u64(64, "ifi_ibytes"),
+      bytesSent: u64(72, "ifi_obytes"),
+      dropsIn: u64(96, "ifi_iqdrops"),
+      dropsOut: u64(104, "ifi_oqdrops"),
+    }),
+    ifmediareq: layout("struct ifmediareq", 64, {
+      name: bytes(0, 16, "ifm_name"),
+      active: u64(40, "ifm_active"),
     }),
     // Members beyond these move between releases.
     uvmexp: layout("struct uvmexp", 344, {

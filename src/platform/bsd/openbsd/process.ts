@@ -1,12 +1,14 @@
 import { Unsupported } from "../../../errors.ts";
 import { ownPid } from "../../../runtime/host.ts";
+import { Struct } from "../../../ffi/struct.ts";
 import type { Library } from "../../../ffi/symbols.ts";
 import { encodeCString } from "../../../ffi/text.ts";
 import type { ProcessStatus } from "../../../types/process.ts";
 import { resourceCalls } from "../../posix/resource.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
-import { type OwnCalls, processBackend } from "../process.ts";
+import { countDescriptors } from "../descriptors.ts";
+import { type OwnCalls, processBackend, recordedFaults, recordedSwitches } from "../process.ts";
 import { type Programs, unlessWithheld } from "../program.ts";
 import type { BsdSubject } from "../records.ts";
 import type { OpenbsdSymbols } from "../symbols.ts";
@@ -14,7 +16,7 @@ import { bytesNeeded } from "../sysctl.ts";
 import { bootTimeReader } from "../system.ts";
 import { OPENBSD_ABI } from "./layouts.ts";
 
-export type Openbsd = Bsd<Library<OpenbsdSymbols>>;
+export type Openbsd = Bsd<Library<OpenbsdSymbols>, typeof OPENBSD_ABI>;
 
 const { constants: C, structs, signals } = OPENBSD_ABI;
 type Key = keyof typeof structs.process.fields;
@@ -99,6 +101,25 @@ function ownCalls(bsd: Openbsd, programs: Programs<Key>): OwnCalls<Key> {
     return programs.path(subject, "working directory", [C.CTL_KERN, C.KERN_PROC_CWD, subject.pid]);
   }
 
+  function threads(subject: BsdSubject<Key>): Struct<Key>[] {
+    return subject.fetch("threads", () => {
+      const name = records(C.KERN_PROC_PID | C.KERN_PROC_SHOW_THREADS, subject.pid);
+      const reply = bsd.sysctl.read(name, { pid: subject.pid });
+      // The record of the process comes before those of its threads.
+      return Array.from({ length: reply.length / RECORD_SIZE - 1 }, (_, index) => {
+        return new Struct(structs.process, reply, (index + 1) * RECORD_SIZE);
+      });
+    });
+  }
+
+  function numFds({ pid, record }: BsdSubject<Key>): number {
+    // The kernel answers ESRCH for its own processes, which have none (kern_sysctl.c).
+    if (record.fields.number("flags") & C.PS_SYSTEM) return 0;
+    const size = bytesNeeded(structs.descriptor);
+    const name = [C.CTL_KERN, C.KERN_FILE, C.KERN_FILE_BYPID, pid, size, ANY_COUNT];
+    return countDescriptors(bsd.sysctl.read(name, { pid }), structs.descriptor, () => size);
+  }
+
   /** Where a shell would have found the first argument. */
   function placesOf(subject: BsdSubject<Key>, command: string): string[] {
     if (command.startsWith("/")) return [command];
@@ -122,12 +143,11 @@ function ownCalls(bsd: Openbsd, programs: Programs<Key>): OwnCalls<Key> {
       if (command === "") return "";
       return placesOf(subject, command).find((path) => isProgram(bsd, path)) ?? "";
     },
-    numThreads: (subject) =>
-      subject.fetch("thread count", () => {
-        const name = records(C.KERN_PROC_PID | C.KERN_PROC_SHOW_THREADS, subject.pid);
-        // The record of the process comes before those of its threads.
-        return bsd.sysctl.read(name, { pid: subject.pid }).length / RECORD_SIZE - 1;
-      }),
+    numThreads: (subject) => threads(subject).length,
+    // The process's own record has the counts of its main thread only (FILL_KPROC, sys/sysctl.h).
+    pageFaults: (subject) => recordedFaults(threads(subject)),
+    contextSwitches: (subject) => recordedSwitches(threads(subject)),
+    numFds: (subject) => subject.fetch("descriptors", () => numFds(subject)),
     getrlimit(subject, resource) {
       requireCaller(subject);
       return getrlimit(resource);

@@ -28,6 +28,8 @@ static void set_times(struct kinfo_proc *k, const struct host_process *p) {
   host_int user = p->children_user_time + extra, system = p->children_system_time + extra;
   k->ki_rusage_ch.ru_utime = TIMEVAL(user);
   k->ki_rusage_ch.ru_stime = TIMEVAL(system);
+  k->ki_rusage.ru_minflt = p->minor_faults, k->ki_rusage.ru_majflt = p->major_faults;
+  k->ki_rusage.ru_nvcsw = p->voluntary_switches, k->ki_rusage.ru_nivcsw = p->involuntary_switches;
   // The last step of an exit adds the children's times to the process's own, for wait4(2).
   if (p->state != 'Z') user = system = 0;
   k->ki_rusage.ru_utime = TIMEVAL(p->user_time + user);
@@ -109,6 +111,23 @@ static int working_directory(int pid, void *old, size_t *old_size) {
   return reply(&file, sizeof file, old, old_size);
 }
 
+// Each record ends after its path. Those that do not fit are dropped without an error.
+static int files(int pid, char *old, size_t *old_size) {
+  static const int SPECIAL[] = {KF_FD_TYPE_TEXT, KF_FD_TYPE_CWD, KF_FD_TYPE_ROOT};
+  int *fds, count = list_descriptors(pid, !old, &fds);
+  if (count < 0) return -1;
+  size_t length = 0;
+  for (int index = -3; index < count; index++) {
+    struct kinfo_file file = {.kf_fd = index < 0 ? SPECIAL[index + 3] : fds[index]};
+    file.kf_structsize = offsetof(struct kinfo_file, kf_path) + 8 * (1 + (index & 3));
+    if (old && length + file.kf_structsize > *old_size) break;
+    if (old) memcpy(old + length, &file, file.kf_structsize);
+    length += file.kf_structsize;
+  }
+  *old_size = length;
+  return free(fds), 0;
+}
+
 static int limit(int pid, int resource, void *old, size_t *old_size, const void *new, size_t size) {
   struct rlimit value;
   if (new) return size == sizeof value ? set_limit_of(pid, resource, new) : fail(EINVAL);
@@ -136,6 +155,7 @@ static int kern_proc(const int *name, u_int count, void *old, size_t *old_size, 
       if (has_quirk(PATHLESS, pid)) return fail(host_faults.custom[2]);
       return reply_path(host_exe, pid, old, old_size);
     case KERN_PROC_CWD: return working_directory(pid, old, old_size);
+    case KERN_PROC_FILEDESC: return files(pid, old, old_size);
     case KERN_PROC_UMASK: return p.denied ? fail(EPERM) : REPLY_VALUE(u_short, p.umask);
     case KERN_PROC_RLIMIT: return limit(pid, name[2], old, old_size, new, new_size);
     case KERN_PROC_GROUPS: {

@@ -72,6 +72,20 @@ int reply_records(int pid, record_filler *fill, size_t size, size_t stride, void
   return result;
 }
 
+int list_descriptors(int pid, int is_sizing, int **fds) {
+  struct host_descriptor *descriptors;
+  int count = host_descriptors(pid, &descriptors);
+  if (count < 0) return fail_as_host(count);
+  static int has_opened;
+  has_opened = has_quirk(MORE_FILES, pid) && (has_opened || !is_sizing);
+  int total = count + (has_opened ? QUIRK_COUNT : 0);
+  *fds = calloc(total, sizeof(int));
+  for (int index = 0; index < total; index++) {
+    (*fds)[index] = index < count ? descriptors[index].fd : 1000 + index;
+  }
+  return free(descriptors), total;
+}
+
 int reply_struct(const void *data, size_t size, void *old, size_t *old_size) {
   char record[record_size(size)];
   memset(record, 0xa5, sizeof record);

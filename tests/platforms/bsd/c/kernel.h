@@ -27,6 +27,9 @@ enum quirk {
   CUT_ARGUMENTS,    // it has put a null pointer into argv, after `count` arguments
   NEW_VERSION,      // records that state a version state a later one
   OFFLINE_CPU,      // the PID stands for a CPU
+  MANY_MOUNTS,      // there are `count` mounts
+  NO_LOGIN_FILE,    // opening the file of logins gives `count` as the errno
+  MORE_FILES,       // it opens `count` more files once its list has been sized
 };
 int has_quirk(enum quirk quirk, int pid);
 int is_in_exec(int pid);
@@ -49,6 +52,11 @@ int reply_path(int (*read)(int, char *, int), int pid, void *old, size_t *old_si
 typedef void record_filler(void *record, const struct host_process *process);
 // The records of one process, or with -1 of all, each cut or padded to `stride` bytes.
 int reply_records(int pid, record_filler *fill, size_t size, size_t stride, void *old, size_t *room);
+
+// The numbers of its descriptors, in a list to free(). Gives the count, or -1.
+int list_descriptors(int pid, int is_sizing, int **fds);
+// The interface whose name is the first `length` bytes of `name`; 0, or -1 with errno set.
+int find_interface(const char *name, size_t length, struct host_interface *found);
 
 // A record whose size heeds the fault record_size_delta.
 int reply_struct(const void *data, size_t size, void *old, size_t *old_size);

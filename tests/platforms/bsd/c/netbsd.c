@@ -86,12 +86,31 @@ static int limit(const int *name, void *old, size_t *old_size, const void *new, 
   return set_limit_of(name[0], name[2] - 1, &both);
 }
 
+static int files(const int *name, u_int count, void *old, size_t *old_size) {
+  if (count != 4 || name[0] != KERN_FILE_BYPID || name[2] < 1) return fail(EINVAL);
+  // To the kernel, PID 0 means every process.
+  if (name[1] < 1) abort();
+  struct host_process process;
+  // One that is gone, exiting or inside execve is passed over.
+  if (find_living(name[1], &process, ESRCH) < 0) return reply("", 0, old, old_size);
+  int *fds, stride = name[2], total = list_descriptors(name[1], !old, &fds);
+  if (total < 0) return -1;
+  char *list = calloc(total, stride);
+  for (int index = 0; index < total; index++) {
+    struct kinfo_file file = {.ki_pid = name[1], .ki_fd = fds[index]};
+    memcpy(list + index * stride, &file, MIN(sizeof file, stride));
+  }
+  int result = reply(list, total * stride, old, old_size);
+  return free(list), free(fds), result;
+}
+
 static int kern(const int *name, u_int count, void *old, size_t *old_size) {
   struct clockinfo rates = {.hz = HZ, .stathz = 0};
   uint64_t ticks[CPUSTATES];
   switch (name[0]) {
     case KERN_PROC2: return records(name + 1, count - 1, old, old_size);
     case KERN_PROC_ARGS: return count == 3 ? proc_args(name[1], name[2], old, old_size) : fail(EINVAL);
+    case KERN_FILE2: return files(name + 1, count - 1, old, old_size);
     case KERN_CLOCKRATE: return reply(&rates, sizeof rates, old, old_size);
     case KERN_CP_TIME:
       if (count != 2) return fail(EINVAL);
@@ -119,6 +138,14 @@ int sysctl(const int *name, u_int count, void *old, size_t *old_size, const void
 }
 
 int sysctlbyname(const char *name, void *old, size_t *old_size, const void *new, size_t size) {
+  static const char PREFIX[] = "net.interfaces.";
+  const char *suffix = strstr(name, ".sndq.drops");
+  if (strncmp(name, PREFIX, strlen(PREFIX)) == 0 && suffix) {
+    struct host_interface interface;
+    name += strlen(PREFIX);
+    if (find_interface(name, suffix - name, &interface) < 0) return fail(ENOENT);
+    return REPLY_VALUE(uint64_t, interface.out.drops);
+  }
   struct host_memory memory;
   if (strcmp(name, "vm.bufmem") != 0 || host_memory(&memory) < 0) return fail(ENOENT);
   return REPLY_VALUE(u_long, memory.buffers);

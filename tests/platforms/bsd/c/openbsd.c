@@ -30,6 +30,9 @@ static void fill(void *record, const struct host_process *p) {
     return;
   }
   FILL_IF_ALIVE(k, p, boot_time() + p->start);
+  // These are one thread's counts. Every other thread has one minor fault and one switch.
+  k->p_uru_minflt -= MIN(k->p_uru_minflt, p->threads - 1);
+  k->p_uru_nvcsw -= MIN(k->p_uru_nvcsw, p->threads - 1);
   k->p_vm_tsize = MIN(PAGES(p->vms), 1), k->p_vm_ssize = k->p_vm_tsize * 2;
   k->p_vm_dsize = PAGES(p->vms) - k->p_vm_tsize - k->p_vm_ssize;
 }
@@ -45,7 +48,12 @@ static int records(const int *name, u_int count, void *old, size_t *old_size) {
   struct kinfo_proc record = {0};
   char list[1 + process.threads][stride];
   fill(&record, &process);
-  for (int index = 0; index <= process.threads; index++) memcpy(list[index], &record, stride);
+  for (int index = 0; index <= process.threads; index++) {
+    memcpy(list[index], &record, stride);
+    if (index == 0) continue;
+    record.p_uru_minflt = record.p_uru_nvcsw = 1;
+    record.p_uru_majflt = record.p_uru_nivcsw = 0;
+  }
   return reply(list, sizeof list, old, old_size);
 }
 
@@ -73,6 +81,22 @@ static int strings(int pid, int kind, char *old, size_t *old_size) {
   return free(text), 0;
 }
 
+static int files(const int *name, u_int count, void *old, size_t *old_size) {
+  if (count != 4 || name[0] != KERN_FILE_BYPID) return fail(EINVAL);
+  if (name[2] < 1 || name[2] > sizeof(struct kinfo_file)) return fail(EINVAL);
+  struct host_process process;
+  if (find_living(name[1], &process, ESRCH) < 0 || process.is_kernel) return fail(ESRCH);
+  int *fds, stride = name[2], total = list_descriptors(name[1], !old, &fds);
+  if (total < 0) return -1;
+  char *list = calloc(2 + total, stride);
+  for (int index = 0; index < 2 + total; index++) {
+    int fd = index == 0 ? KERN_FILE_TEXT : index == 1 ? KERN_FILE_CDIR : fds[index - 2];
+    memcpy(list + index * stride, &(struct kinfo_file){.p_pid = name[1], .fd_fd = fd}, stride);
+  }
+  int result = reply(list, (2 + total) * stride, old, old_size);
+  return free(list), free(fds), result;
+}
+
 static int kern(const int *name, u_int count, void *old, size_t *old_size) {
   struct host_process process;
   struct clockinfo rates = {.hz = 100, .stathz = STATHZ, .profhz = 1024};
@@ -82,6 +106,7 @@ static int kern(const int *name, u_int count, void *old, size_t *old_size) {
     case KERN_PROC_ARGS: return count == 3 ? strings(name[1], name[2], old, old_size) : fail(EINVAL);
     case KERN_PROC_CWD:
       return find_living(name[1], &process, EINVAL) ?: reply_path(host_cwd, name[1], old, old_size);
+    case KERN_FILE: return files(name + 1, count - 1, old, old_size);
     case KERN_BOOTTIME: return reply(&TIMEVAL(boot_time()), sizeof(struct timeval), old, old_size);
     case KERN_CLOCKRATE: return reply(&rates, sizeof rates, old, old_size);
     case KERN_CPUSTATS:

@@ -26,6 +26,8 @@
     k->p_ustart_sec = SECONDS(start), k->p_ustart_usec = MICROS(start);                  \
     k->p_uutime_sec = SECONDS(p->user_time), k->p_uutime_usec = MICROS(p->user_time);    \
     k->p_ustime_sec = SECONDS(p->system_time), k->p_ustime_usec = MICROS(p->system_time); \
+    k->p_uru_minflt = p->minor_faults, k->p_uru_majflt = p->major_faults;                \
+    k->p_uru_nvcsw = p->voluntary_switches, k->p_uru_nivcsw = p->involuntary_switches;   \
     k->p_uctime_sec = SECONDS(children), k->p_uctime_usec = MICROS(children);            \
   } while (0)
 
