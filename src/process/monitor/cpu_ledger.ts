@@ -11,6 +11,8 @@ export interface Reading {
   readonly own: number;
   /** Seconds used by the children that it has reaped. */
   readonly reaped: number;
+  /** It was alive at the last sample. If it was not seen then, its time so far does not count. */
+  readonly predates?: boolean;
 }
 
 interface Account {
@@ -40,10 +42,13 @@ function settle(debtor: Account, reaper: Account): void {
 
 export class CpuLedger {
   readonly #exists: (process: Identity) => boolean;
+  readonly #reapedStep: number;
   #accounts: Accounts = new IdentityMap();
 
-  constructor(exists: (process: Identity) => boolean) {
+  /** `reaped` is rounded down by up to `reapedStep` seconds, where `own` is exact. */
+  constructor(exists: (process: Identity) => boolean, reapedStep = 0) {
     this.#exists = exists;
+    this.#reapedStep = reapedStep;
   }
 
   /**
@@ -56,10 +61,13 @@ export class CpuLedger {
     let seconds = 0;
     for (const reading of readings) {
       const last = before.get(reading.identity);
-      seconds += Math.max(0, reading.own - (last?.reading.own ?? 0));
-      // What has not come one sample later never will: that child was not waited for.
-      const gained = reading.reaped - (last?.reading.reaped ?? 0) - (last?.expected ?? 0);
-      now.add(reading.identity, { reading, gained: Math.max(0, gained), expected: 0 });
+      const earlier = last?.reading ?? (reading.predates ? reading : { own: 0, reaped: 0 });
+      seconds += Math.max(0, reading.own - earlier.own);
+      const gained = reading.reaped - earlier.reaped - (last?.expected ?? 0);
+      // What has not come one sample later never will, as that child was not waited for. Only what
+      // the rounding holds back is still to come.
+      const expected = Math.min(Math.max(0, -gained), this.#reapedStep);
+      now.add(reading.identity, { reading, gained: Math.max(0, gained), expected });
     }
 
     const unseen: Reading[] = [];

@@ -1,1 +1,2 @@
 export { ProcessMonitor, type ProcessSample } from "./process_monitor.ts";
+export { TableMonitor, type TableSample, type TableSampleRow } from "./table_monitor.ts";
