@@ -31,7 +31,7 @@ test(
         assert(process.ioCounters().writeCount > 25);
         const [threads, io] = await askPsutil(
           pid,
-          "[sorted(process.threads()), process.io_counters()[:4]]",
+          "[sorted(process.threads()), process.io_counters()]",
         );
         assertEquals(process.threads().map(({ id, user, system }) => [id, user, system]), threads);
         assertEquals(Object.values(process.ioCounters()), io);
@@ -56,12 +56,19 @@ test(
 test("/proc/PID/io gives back the figures that it was printed from", () => {
   const figure = fc.maxSafeNat();
   const counters = fc.record(
-    { readCount: figure, writeCount: figure, readBytes: figure, writeBytes: figure },
+    {
+      readCount: figure,
+      writeCount: figure,
+      readBytes: figure,
+      writeBytes: figure,
+      readChars: figure,
+      writeChars: figure,
+    },
     { noNullPrototype: true },
   );
   fc.assert(
     fc.property(counters, figure, (io, other) => {
-      const text = `rchar: ${other}\nwchar: ${other}\nsyscr: ${io.readCount}\n` +
+      const text = `rchar: ${io.readChars}\nwchar: ${io.writeChars}\nsyscr: ${io.readCount}\n` +
         `syscw: ${io.writeCount}\nread_bytes: ${io.readBytes}\nwrite_bytes: ${io.writeBytes}\n` +
         `cancelled_write_bytes: ${other}\n`;
       assertEquals(parseIoCounters(text), io);

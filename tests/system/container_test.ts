@@ -21,7 +21,15 @@ import {
 import { SCENARIOS } from "./scenarios.ts";
 
 const V1_UNLIMITED = "9223372036854771712\n";
-const NONE = { memoryLimit: null, memoryUsed: null, cpuQuota: null, usableCpus: 8 };
+const NONE = {
+  memoryLimit: null,
+  memoryUsed: null,
+  cpuQuota: null,
+  usableCpus: 8,
+  memoryWorkingSet: null,
+  oomKills: null,
+  throttledTime: null,
+};
 
 /** libc on a kernel built for 4,096 CPUs, of which the caller may use `cpus`. */
 function libcAllowing(cpus: number[]) {
@@ -66,7 +74,13 @@ test("v2: a parent's limit holds, with the use that counts against it", ["linux"
     "cg/pod/a b:c/memory.current": "100\n",
     "cg/pod/a b:c/cpu.max": "25000 100000\n",
   });
-  assertEquals(limits, { memoryLimit: 5000, memoryUsed: 300, cpuQuota: 0.25, usableCpus: 1 });
+  assertEquals(limits, {
+    ...NONE,
+    memoryLimit: 5000,
+    memoryUsed: 300,
+    cpuQuota: 0.25,
+    usableCpus: 1,
+  });
 });
 
 test("v2: the tightest limit wins, at whichever level", ["linux"], async () => {
@@ -79,7 +93,7 @@ test("v2: the tightest limit wins, at whichever level", ["linux"], async () => {
     "cg/a/b/c/cgroup.procs": "",
     "cg/other/cpu.max": "1000 100000\n",
   });
-  assertEquals(limits, { memoryLimit: 0, memoryUsed: 7, cpuQuota: 2.5, usableCpus: 3 });
+  assertEquals(limits, { ...NONE, memoryLimit: 0, memoryUsed: 7, cpuQuota: 2.5, usableCpus: 3 });
 });
 
 test("v1: a parent's limit holds, and the huge 'no limit' is null", ["linux"], async () => {
@@ -98,7 +112,13 @@ test("v1: a parent's limit holds, and the huge 'no limit' is null", ["linux"], a
     "memory/a/memory.limit_in_bytes": "5000\n",
     "cpu,cpuacct/c/cpu.cfs_quota_us": "150000\n",
   });
-  assertEquals(limits, { memoryLimit: 5000, memoryUsed: 100, cpuQuota: 1.5, usableCpus: 2 });
+  assertEquals(limits, {
+    ...NONE,
+    memoryLimit: 5000,
+    memoryUsed: 100,
+    cpuQuota: 1.5,
+    usableCpus: 2,
+  });
 });
 
 test(
@@ -118,13 +138,70 @@ test(
   },
 );
 
+test(
+  "v2: the working set, kills and throttling are of the cgroup with the limit",
+  ["linux"],
+  async () => {
+    const figures = (path: string, scale: number) => ({
+      [`${path}/memory.current`]: `${300 * scale}\n`,
+      [`${path}/memory.stat`]: lines("active_file 1", `inactive_file ${200 * scale}`),
+      [`${path}/memory.events`]: lines("oom 9", `oom_kill ${scale}`, "oom_group_kill 9"),
+      [`${path}/cpu.stat`]: lines("nr_throttled 9", `throttled_usec ${1_500_000 * scale}`),
+    });
+    const added = async (files: Files) => {
+      const limits = await limitsWith(["0::/a/b"], [v2()], {
+        ...figures("cg/a", 2),
+        ...figures("cg/a/b", 1),
+        ...files,
+      });
+      return [limits.memoryWorkingSet, limits.oomKills, limits.throttledTime];
+    };
+    assertEquals(await added({}), [100, 1, 1.5]);
+    assertEquals(await added({ "cg/a/memory.max": "900\n" }), [200, 2, 1.5]);
+    assertEquals(await added({ "cg/a/cpu.max": "1000 100000\n" }), [100, 1, 3]);
+    assertEquals(await added({ "cg/a/b/memory.current": "150\n" }), [0, 1, 1.5]);
+  },
+);
+
+test("v1: the working set, kills and throttling have other names", ["linux"], async () => {
+  const limits = await limitsWith(["4:memory:/a", "3:cpu:/a"], [v1("memory"), v1("cpu")], {
+    "memory/a/memory.usage_in_bytes": "300\n",
+    "memory/a/memory.stat": lines("inactive_file 1", "total_inactive_file 200"),
+    "memory/a/memory.oom_control": lines("oom_kill_disable 1", "under_oom 0", "oom_kill 4"),
+    "cpu/a/cpu.stat": lines("nr_throttled 9", "throttled_time 2500000000"),
+  });
+  assertEquals([limits.memoryWorkingSet, limits.oomKills, limits.throttledTime], [100, 4, 2.5]);
+});
+
+test(
+  "a threaded cgroup is found from a namespace that uses the outer mount",
+  ["linux"],
+  async () => {
+    const limits = await limitsWith(["0::/"], [v2("/../..")], {
+      "cg/domain/memory.max": "5000\n",
+      "cg/domain/cgroup.procs": lines(`${process.pid}`),
+      "cg/domain/other/cgroup.threads": lines(`${process.pid}0`),
+      "cg/domain/other/cpu.max": "1000 100000\n",
+      "cg/domain/workers/cgroup.threads": lines(`${process.pid}`),
+      "cg/domain/workers/cpu.max": "50000 100000\n",
+    });
+    assertEquals([limits.memoryLimit, limits.cpuQuota], [5000, 0.5]);
+  },
+);
+
 test("hybrid: each controller is read from the hierarchy that has it", ["linux"], async () => {
   const limits = await limitsWith(["4:memory:/a", "0::/b"], [v2(), v1("memory")], {
     "memory/a/memory.limit_in_bytes": "5000\n",
     "cg/b/memory.max": "1\n",
     "cg/b/cpu.max": "400000 100000\n",
   });
-  assertEquals(limits, { memoryLimit: 5000, memoryUsed: null, cpuQuota: 4, usableCpus: 4 });
+  assertEquals(limits, {
+    ...NONE,
+    memoryLimit: 5000,
+    memoryUsed: null,
+    cpuQuota: 4,
+    usableCpus: 4,
+  });
 });
 
 test("the mount's root is taken off the cgroup's path", ["linux"], async () => {

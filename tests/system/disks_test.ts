@@ -167,12 +167,16 @@ test(
     }),
 );
 
-const PSUTIL_COUNTERS = `[[name, *c[:4], c.read_time / 1000, c.write_time / 1000]
+const PSUTIL_COUNTERS = `[[name, *c[:4], c.read_time / 1000, c.write_time / 1000,
+  c.read_merged_count, c.write_merged_count, c.busy_time / 1000]
   for name, c in psutil.disk_io_counters(perdisk=True).items()]`;
+
+/** psutil has no `physical`, which is the last member. */
+const figuresOf = (row: object) => Object.values(row).slice(0, -1);
 
 test("I/O counters lie between two readings by psutil", ["linux", "psutil"], async () => {
   const before = await fromPsutil(PSUTIL_COUNTERS);
-  const ours = diskIoCounters().map(Object.values);
+  const ours = diskIoCounters().map(figuresOf);
   const after = await fromPsutil(PSUTIL_COUNTERS);
   assertEquals(ours.length, before.length);
   ours.forEach((row, disk) => {
@@ -188,7 +192,7 @@ test(
   () =>
     withOverlay({ "proc/diskstats": DISKSTATS }, async (wrap) => {
       const ours = await isolated(SCENARIOS, "call", { wrap, args: ["diskIoCounters"] });
-      assertEquals(ours.map(Object.values), await fromPsutil(PSUTIL_COUNTERS, wrap));
+      assertEquals(ours.map(figuresOf), await fromPsutil(PSUTIL_COUNTERS, wrap));
       assertEquals(ours[0], {
         name: "sda",
         readCount: 1,
@@ -197,6 +201,10 @@ test(
         writeBytes: 7 * 512,
         readTime: 0.004,
         writeTime: 0.008,
+        readMerged: 2,
+        writeMerged: 6,
+        busyTime: 0.01,
+        physical: true,
       });
     }),
 );

@@ -1,9 +1,9 @@
-import { assert, assertEquals, assertThrows } from "@std/assert";
-import { getpagesize, swapMemory, Unsupported, virtualMemory } from "../../mod.ts";
-import { isolated } from "../support/isolated.ts";
+import { assert, assertEquals } from "@std/assert";
+import { getpagesize, swapMemory, virtualMemory } from "../../mod.ts";
+import { isolated, PID_NAMESPACE } from "../support/isolated.ts";
 import { output } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
-import { KIB, lines, meminfo, MEMORY, withKernel, withOverlay } from "./fixtures.ts";
+import { afterMounting, KIB, lines, meminfo, MEMORY, withKernel, withOverlay } from "./fixtures.ts";
 import { SCENARIOS } from "./scenarios.ts";
 
 async function shownByFree(wrap: string[] = []) {
@@ -64,6 +64,9 @@ test("each figure comes from its own line, however long the file", ["linux"], as
     cached: 2_300_000 * KIB,
     shared: 70_000 * KIB,
     slab: 300_000 * KIB,
+    wired: 17 * KIB,
+    compressed: 19 * KIB,
+    inUse: 5_000_000 * KIB,
   });
 });
 
@@ -84,17 +87,39 @@ test("without MemAvailable it is estimated, within 0 and total", ["linux"], asyn
 
 test("figures that the kernel lacks are null", ["linux"], async () => {
   const files = { "proc/meminfo": lines("MemTotal: 4 kB", "MemFree: 1 kB", "Slab: many kB") };
-  const { total, available, used, free, percent, ...rest } = await withKernel(files, virtualMemory);
-  assertEquals([total, available, used, free, percent], [4096, 1024, 3072, 1024, 75]);
-  assertEquals(Object.values(rest), Array(6).fill(null));
+  const { total, available, used, free, percent, inUse, ...rest } = await withKernel(
+    files,
+    virtualMemory,
+  );
+  assertEquals([total, available, used, free, percent, inUse], [4096, 1024, 3072, 1024, 75, 3072]);
+  assertEquals(Object.values(rest), Array(8).fill(null));
 });
 
-test("without a total, or without /proc, the error names the file", ["linux"], async () => {
-  await withKernel(
-    { "proc/meminfo": "" },
-    () => assertThrows(virtualMemory, Unsupported, "meminfo"),
-  );
-  await withKernel({}, () => assertThrows(virtualMemory, Unsupported, "meminfo"));
+test("a figure may follow its colon without a blank", ["linux"], async () => {
+  const files = { "proc/meminfo": lines("MemTotal:456 kB", "MemFree:123 kB") };
+  assertEquals((await withKernel(files, virtualMemory)).free, 125952);
+});
+
+test(
+  "without a meminfo that has them, the totals come from sysinfo",
+  ["linux", "free"],
+  async () => {
+    const { memory, swap } = await shownByFree();
+    for (const files of [{}, { "proc/meminfo": "" }, { "proc/meminfo": "MemTotal: 4 kB\n" }]) {
+      const [ours, ourSwap] = await withKernel(
+        files,
+        () => [virtualMemory(), swapMemory()] as const,
+      );
+      assertEquals([ours.total, ours.cached, ourSwap.total], [memory.total, null, swap[0]]);
+      assert(ours.free > 0 && ours.free <= ours.available && ours.available < ours.total);
+    }
+  },
+);
+
+test("a /proc mounted with subset=pid still gives the memory", ["namespaces"], async () => {
+  const wrap = [...PID_NAMESPACE, ...afterMounting("mount -t proc -o subset=pid none /proc")];
+  const { total, cached } = await isolated(SCENARIOS, "call", { wrap, args: ["virtualMemory"] });
+  assertEquals([total, cached], [virtualMemory().total, null]);
 });
 
 test(
@@ -120,7 +145,7 @@ test(
   "no swap is 0 percent, also when more is said to be free than there is",
   ["linux"],
   async () => {
-    for (const figures of [{ SwapTotal: 0, SwapFree: 0 }, { SwapTotal: 0, SwapFree: 8 }, {}]) {
+    for (const figures of [{ SwapTotal: 0, SwapFree: 0 }, { SwapTotal: 0, SwapFree: 8 }]) {
       const swap = await withKernel({ "proc/meminfo": meminfo(figures) }, swapMemory);
       assertEquals(swap, { total: 0, used: 0, free: 0, percent: 0, sin: null, sout: null });
     }

@@ -9,7 +9,9 @@ import { parseQuota } from "../../src/platform/linux/system/container.ts";
 import { parseCounter } from "../../src/platform/linux/system/counters.ts";
 import * as stat from "../../src/platform/linux/system/cpu_times.ts";
 import { parseCpuInfo, parseCpuList } from "../../src/platform/linux/system/cpus.ts";
-import { parseDeviceTypes, parseDiskStats } from "../../src/platform/linux/system/disks.ts";
+import { parseDiskStats } from "../../src/platform/linux/system/disk_io.ts";
+import { parseDeviceTypes } from "../../src/platform/linux/system/disks.ts";
+import { parseSession } from "../../src/platform/linux/system/logind.ts";
 import { parseMemory, parseSwap } from "../../src/platform/linux/system/memory.ts";
 import { parseMountTable } from "../../src/platform/linux/system/mount_table.ts";
 import { parseUtmp } from "../../src/platform/linux/system/users.ts";
@@ -64,8 +66,8 @@ const PARSERS: [name: string, sample: string, parse: (text: string) => unknown][
   ],
   [
     "swap",
-    lines("SwapTotal: 9 kB", "SwapFree: 1 kB", "pswpin 3", "pswpout 4"),
-    (text) => parseSwap(text, text, 4096),
+    lines("SwapTotal: 9 kB", "SwapFree: 1 kB"),
+    parseSwap,
   ],
   ["CPU times", STAT, (text) => stat.parseCpuTimes(text, 100)],
   ["times by CPU", STAT, (text) => stat.parsePercpuTimes(text, 100)],
@@ -80,6 +82,7 @@ const PARSERS: [name: string, sample: string, parse: (text: string) => unknown][
   ["cpu.max", "25000 100000\n", parseQuota],
   ["mountinfo", MOUNTINFO, parseMountTable],
   ["filesystems", lines("nodev\ttmpfs", "\text4"), parseDeviceTypes],
+  ["a session", lines("USER=a", "CLASS=user", "LEADER=7", "REALTIME=1700000000"), parseSession],
   ["diskstats", DISKSTATS, parseDiskStats],
 ];
 
@@ -131,6 +134,9 @@ test(
         "proc/self/cgroup": fc.oneof(fc.constant("0::/a\n"), damaged("0::/a\n")),
         "cg/a/cpu.max": damaged("25000 100000\n"),
         "cg/a/memory.max": damaged("1073741824\n"),
+        "cg/a/memory.stat": damaged("inactive_file 8192\n"),
+        "cg/a/memory.events": damaged("oom_kill 1\n"),
+        "cg/a/cpu.stat": damaged("throttled_usec 1500\n"),
         "cg/a/memory.current": damaged("4096\n"),
       });
       const sound = fc.property(files, (texts) => {

@@ -54,3 +54,28 @@ test("logins agree with psutil", ["namespaces", "psutil"], async () => {
 test("without login records, nobody is logged in", ["namespaces"], async () => {
   assertEquals(await usersIn(withRunFolder()), []);
 });
+
+test(
+  "logins that only logind keeps are listed, and nothing else of its",
+  ["namespaces"],
+  async () => {
+    const session = (id: string, ...facts: string[]) =>
+      `printf '%s\\n' '# This is private data. Do not parse.' ${facts.join(" ")} > $D/${id}`;
+    const sessions = [
+      "mount -t tmpfs none /run; D=/run/systemd/sessions; mkdir -p $D; mkfifo $D/2.ref",
+      session("2", "REMOTE_USER=x USER=zoë CLASS=user STATE=active REMOTE_HOST=2001:db8::1"),
+      "echo 'LEADER=403\nREALTIME=1700000040250000' >> $D/2",
+      session("10", "USER=root CLASS=user-early TTY=tty1 LEADER=401 REALTIME=1700000020000000"),
+      session("c1", "USER=gdm CLASS=greeter STATE=online REALTIME=1"),
+      session("3", "USER=root CLASS=manager STATE=active REALTIME=1"),
+      session("4", "USER=root CLASS=user STATE=closing REALTIME=1"),
+    ].join("\n");
+    const at = (milliseconds: number) => new Date(milliseconds).toISOString();
+    assertEquals(await usersIn(afterMounting(sessions)), [
+      { name: "root", terminal: "tty1", host: null, started: at(1700000020000), pid: 401 },
+      { name: "zoë", terminal: null, host: "2001:db8::1", started: at(1700000040250), pid: 403 },
+    ]);
+    const withBoth = `${sessions}\n: > /var/run/utmp; '${buildC("write_utmp")}' /var/run/utmp`;
+    assertEquals((await usersIn(afterMounting(withBoth))).length, 3);
+  },
+);

@@ -1,6 +1,5 @@
 import type { Backend } from "../interface/backend.ts";
 import { clockReader } from "../posix/clock.ts";
-import { diskUsage } from "../posix/disk.ts";
 import { resourceCalls } from "../posix/resource.ts";
 import { linuxContext, type LinuxOptions } from "./context.ts";
 import { networkCalls } from "./network/calls.ts";
@@ -17,7 +16,6 @@ export function linuxBackend(options: LinuxOptions): Backend {
     calls: {
       timeSinceBoot: clockReader(linux, constants.CLOCK_BOOTTIME),
       awakeTime: clockReader(linux, constants.CLOCK_MONOTONIC),
-      diskUsage: (path) => diskUsage(linux, path),
       ...resourceCalls(linux),
       ...systemCalls(linux),
       ...networkCalls(linux),

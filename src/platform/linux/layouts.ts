@@ -132,6 +132,15 @@ const STRUCTS = {
     free: u64(24, "f_bfree"),
     available: u64(32, "f_bavail"),
   }),
+  sysinfo: layout("struct sysinfo", 112, {
+    total: u64(32, "totalram"),
+    free: u64(40, "freeram"),
+    shared: u64(48, "sharedram"),
+    buffers: u64(56, "bufferram"),
+    swapTotal: u64(64, "totalswap"),
+    swapFree: u64(72, "freeswap"),
+    unit: u32(104, "mem_unit"),
+  }),
   dirent: layout("struct dirent", 280, {
     length: u16(16, "d_reclen"),
     type: u8(18, "d_type"),

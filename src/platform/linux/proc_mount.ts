@@ -1,6 +1,7 @@
 // A /proc shows the PIDs of the namespace that mounted it, which need not be the caller's
 // (pid_namespaces(7), "/proc and PID namespaces").
 
+import { Unsupported } from "../../errors.ts";
 import { decode } from "../../ffi/text.ts";
 import { ownPid } from "../../runtime/host.ts";
 import { orNull } from "../posix/errno.ts";
@@ -16,4 +17,12 @@ export function showsOwnPids({ files, procRoot }: Linux): boolean {
   // from the mount's namespace down to its own.
   const pids = statusNumbers(files.optionalText(`${path}/status`) ?? "", "NSpid");
   return pids === null || pids.length <= 1;
+}
+
+export function requireOwnPids(linux: Linux, feature: string): void {
+  if (showsOwnPids(linux)) return;
+  throw new Unsupported(
+    feature,
+    `unless ${linux.procRoot} is mounted for the caller's PID namespace`,
+  );
 }

@@ -8,9 +8,12 @@ const LINUX_SYMBOLS = {
   ...POSIX_SYMBOLS,
   openat: { parameters: ["i32", "buffer", "i32"], result: "i32" },
   read: { parameters: ["i32", "buffer", "usize"], result: "i32" },
+  // fd, bytes, size, offset
+  pread: { parameters: ["i32", "buffer", "usize", "i64"], result: "i32" },
   write: { parameters: ["i32", "buffer", "usize"], result: "i32" },
   readlinkat: { parameters: ["i32", "buffer", "buffer", "usize"], result: "i32" },
   ioctl: { parameters: ["i32", "u64", "buffer"], result: "i32" },
+  sysinfo: { parameters: ["buffer"], result: "i32" },
   // fd, entries, size
   getdents64: { name: "syscall", parameters: ["i64", "i64", "buffer", "usize"], result: "i32" },
   // dirfd, path, flags, mask, struct statx *
@@ -31,8 +34,10 @@ const LINUX_SYMBOLS = {
   // fd, bytes, size, flags
   recv: { parameters: ["i32", "buffer", "usize", "i32"], result: "i32" },
 
+  geteuid: { parameters: [], result: "u32" },
   // pid, resource, new, old
   prlimit: { parameters: ["i32", "i32", "buffer", "buffer"], result: "i32" },
+  getsid: { parameters: ["i32"], result: "i32" },
   // pid, size, mask
   sched_getaffinity: { parameters: ["i32", "usize", "buffer"], result: "i32" },
   sched_setaffinity: { parameters: ["i32", "usize", "buffer"], result: "i32" },
@@ -53,6 +58,11 @@ const LINUX_SYMBOLS = {
   epoll_ctl: { parameters: ["i32", "i32", "i32", "buffer"], result: "i32" },
   // epoll, events, capacity, milliseconds
   epoll_wait: { parameters: ["i32", "buffer", "i32", "i32"], result: "i32", nonblocking: true },
+  epoll_wait_now: {
+    name: "epoll_wait",
+    parameters: ["i32", "buffer", "i32", "i32"],
+    result: "i32",
+  },
 } as const satisfies SymbolTable;
 
 export type LinuxSymbols = typeof LINUX_SYMBOLS;

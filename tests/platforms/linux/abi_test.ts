@@ -37,6 +37,7 @@ for (const arch of ["x64", "arm64"] as const) {
       harmless: onMusl(
         // Room that musl reserves and never writes to, as musl_test.ts shows.
         "size of struct rusage: the table has 144, the headers 272",
+        "size of struct sysinfo: the table has 112, the headers 368",
         // It reads the low half of the register, which is all that a request has.
         "ioctl is bound with (i32,u64,buffer), but takes (i32,i32)",
       ),

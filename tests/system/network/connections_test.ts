@@ -191,6 +191,6 @@ test(
 );
 
 test("an unknown kind is refused", () => {
-  assertThrows(() => netConnections("tcp4" as never), RangeError, "inet, tcp, udp, unix, all");
+  assertThrows(() => netConnections("sctp" as never), RangeError, "inet, tcp, udp, unix, all");
   assertThrows(() => netConnections(null as never), TypeError);
 });

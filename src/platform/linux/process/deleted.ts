@@ -24,7 +24,8 @@ function isDeleted(subject: LinuxSubject, link: string, target: string): boolean
   if (held === null || held.links === 0) return true;
   // The file has some name, but that may be another hard link. Only a lookup tells.
   const root = localRootOf(subject, mountId, target);
-  if (root === null) return false;
+  // A path that is not UTF-8 has lost its bytes in decoding, and cannot be looked up either.
+  if (root === null || target.includes("\ufffd")) return false;
   const named = openWithoutSymlinks(subject, root, target);
   if (failed(named)) {
     if (named.isExhaustion) throw named.error({ pid: subject.pid });

@@ -1,12 +1,12 @@
 // Finding processes in /proc.
 
-import { AccessDenied, NoSuchProcess, Unsupported } from "../../../errors.ts";
+import { AccessDenied, NoSuchProcess } from "../../../errors.ts";
 import { once } from "../../../memo.ts";
 import type { ProcessField } from "../../../types/process.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import { failed, type Failure, orThrow } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
-import { showsOwnPids } from "../proc_mount.ts";
+import { requireOwnPids } from "../proc_mount.ts";
 import { bootInstantReader, Lookups } from "./lookups.ts";
 import { type RealUidReader, realUidReader } from "./real_uid.ts";
 import { type Stat, threadHasExited } from "./stat.ts";
@@ -16,10 +16,20 @@ import { LinuxSubject } from "./subject.ts";
 // deno-fmt-ignore
 const FIELDS_IN_STAT: readonly ProcessField[] = [
   "ppid", "pgid", "sid", "name", "status", "createTime", "cpuTimes", "memoryInfo", "numThreads",
-  "priority", "terminal",
+  "priority", "terminal", "pid",
 ];
 
 const FIELDS_IN_STATUS: readonly ProcessField[] = ["uids", "gids", "groups"];
+
+type ScanArguments = Parameters<ProcessBackend<LinuxSubject>["scan"]>;
+type Fields = readonly ProcessField[];
+type Visit = (subject: LinuxSubject) => void;
+type Denied = (pid: number) => void;
+
+interface Selection extends Pick<Plan, "listed"> {
+  pids: readonly number[];
+  fields: Fields;
+}
 
 /** How processes are opened. */
 interface Plan {
@@ -33,12 +43,6 @@ interface Plan {
   readRealUid?: RealUidReader;
 }
 
-function requireOwnPids(linux: Linux): void {
-  if (showsOwnPids(linux)) return;
-  const reason = `unless ${linux.procRoot} is mounted for the caller's PID namespace`;
-  throw new Unsupported("Process", reason);
-}
-
 export class ProcDirectory {
   readonly #linux: Linux;
   readonly #bootInstant: () => number;
@@ -47,7 +51,7 @@ export class ProcDirectory {
   constructor(linux: Linux) {
     this.#linux = linux;
     this.#bootInstant = bootInstantReader(linux);
-    this.#requireOwnPids = once(() => requireOwnPids(linux));
+    this.#requireOwnPids = once(() => requireOwnPids(linux, "Process"));
   }
 
   pids(): number[] {
@@ -86,21 +90,27 @@ export class ProcDirectory {
     return new Lookups(this.#linux, this.#bootInstant);
   }
 
-  scan(
-    ...[{ pids, fields }, visit, denied]: Parameters<ProcessBackend<LinuxSubject>["scan"]>
-  ): void {
+  scan(...[{ pids, fields }, visit, denied]: ScanArguments): void {
     this.#requireOwnPids();
+    if (pids === undefined) this.scanListed(this.pids(), fields, visit, denied);
+    else this.#scan({ pids, fields, listed: false }, visit, denied);
+  }
+
+  /** Reads some of what `pids()` has just given, exactly as a table of all processes would. */
+  scanListed(pids: readonly number[], fields: Fields, visit: Visit, denied: Denied): void {
+    this.#scan({ pids, fields, listed: true }, visit, denied);
+  }
+
+  #scan({ pids, fields, listed }: Selection, visit: Visit, denied: Denied): void {
     const { files, procRoot } = this.#linux;
-    const listed = pids === undefined;
     const opensDirectory = !listed || !fields.every((field) => FIELDS_IN_STAT.includes(field));
     const sparesStatus = fields.includes("username") &&
       !fields.some((field) => FIELDS_IN_STATUS.includes(field));
     const readRealUid = sparesStatus ? realUidReader(this.#linux) : undefined;
-    const chosen = pids ?? this.pids();
     const root = orThrow(files.openDirectory(procRoot), { path: procRoot });
     const plan = { lookups: this.lookups(), listed, opensDirectory, root, readRealUid };
     try {
-      for (const pid of chosen) {
+      for (const pid of pids) {
         const found = this.#find(pid, plan);
         if (found === null) continue;
         if (failed(found)) {

@@ -19,7 +19,7 @@ function numberOn(line: RegExp, text: string): number | null {
 /** Null without the line of flags, which every kernel has. */
 export function parseDescriptorInfo(abi: LinuxAbi, text: string): DescriptorInfo | null {
   const { O_WRONLY, O_RDWR, O_APPEND } = abi.constants;
-  const octal = /^flags:\s+([0-7]{1,12})$/m.exec(text)?.[1];
+  const octal = /^flags:[ \t]*([0-7]{1,12})$/m.exec(text)?.[1];
   if (octal === undefined) return null;
   const flags = parseInt(octal, 8);
   const appends = (flags & O_APPEND) !== 0;
@@ -28,7 +28,7 @@ export function parseDescriptorInfo(abi: LinuxAbi, text: string): DescriptorInfo
   else if (flags & O_WRONLY) mode = appends ? "a" : "w";
   return {
     mode,
-    position: numberOn(/^pos:\s+(-?\d{1,20})$/m, text),
-    mountId: numberOn(/^mnt_id:\s+(\d{1,10})$/m, text),
+    position: numberOn(/^pos:[ \t]*(-?\d{1,20})$/m, text),
+    mountId: numberOn(/^mnt_id:[ \t]*(\d{1,10})$/m, text),
   };
 }

@@ -1,37 +1,35 @@
 // What a process holds and uses: I/O, threads, descriptors, sockets and CPUs.
 
-import { Unsupported } from "../../../errors.ts";
 import { ownPid } from "../../../runtime/host.ts";
 import type { ThreadInfo } from "../../../types/process.ts";
 import { heldBy } from "../../common/addresses.ts";
 import type { IoFigures, ProcessCalls } from "../../interface/process.ts";
 import { failed } from "../../posix/errno.ts";
-import { namedCounter } from "../system/counters.ts";
+import { lacking, namedCounter } from "../system/counters.ts";
 import { readStat } from "./stat_file.ts";
 import type { LinuxSubject } from "./subject.ts";
 import { cpuAffinity, setCpuAffinity } from "./affinity.ts";
 import { connections } from "./connections.ts";
 import { openFiles } from "./open_files.ts";
 
-/** /proc/PID/io. Null unless all four figures are there. */
+/** /proc/PID/io. Null unless the counts of calls and of bytes to and from storage are all there. */
 export function parseIoCounters(text: string): IoFigures | null {
-  const [readCount, writeCount, readBytes, writeBytes] = [
-    "syscr",
-    "syscw",
-    "read_bytes",
-    "write_bytes",
-  ]
-    .map((name) => namedCounter(text, name));
+  const readCount = namedCounter(text, "syscr");
+  const writeCount = namedCounter(text, "syscw");
+  const readBytes = namedCounter(text, "read_bytes");
+  const writeBytes = namedCounter(text, "write_bytes");
   if (readCount === null || writeCount === null || readBytes === null || writeBytes === null) {
     return null;
   }
-  return { readCount, writeCount, readBytes, writeBytes };
+  // gVisor leaves the "r" off "rchar".
+  const readChars = namedCounter(text, "rchar") ?? namedCounter(text, "char");
+  const writeChars = namedCounter(text, "wchar");
+  return { readCount, writeCount, readBytes, writeBytes, readChars, writeChars };
 }
 
 function ioCounters(subject: LinuxSubject): IoFigures {
   const counters = parseIoCounters(subject.text("io", "I/O record"));
-  if (counters === null) throw new Unsupported("Process.ioCounters", "in this kernel's format");
-  return counters;
+  return counters ?? lacking("Process.ioCounters", `/proc/${subject.pid}/io`, "counters");
 }
 
 function threads(subject: LinuxSubject): ThreadInfo[] {

@@ -5,15 +5,18 @@ import { decode } from "../../../ffi/text.ts";
 import { yieldBriefly } from "../../../runtime/host.ts";
 import { isExhaustion } from "../../common/exhaustion.ts";
 import { failed } from "../../posix/errno.ts";
-import { completeName, parseArguments, splitStrings } from "../../posix/process_text.ts";
+import {
+  completeName,
+  namingArguments,
+  parseArguments,
+  splitStrings,
+} from "../../posix/process_text.ts";
 import type { ProcessCalls } from "../../interface/process.ts";
 import { withoutDeletedMark } from "./deleted.ts";
 import type { LinuxSubject } from "./subject.ts";
 
-/** A runtime's spawn returns before exec has laid out the arguments; this many pauses cover it. */
+/** A runtime's spawn may return before exec has laid out the arguments. We wait this many pauses. */
 const EXEC_PAUSES = 250;
-/** An interpreter, its option, and the script that gave the process its name. */
-const NAMING_ARGUMENTS = 3;
 
 /** These files read empty for a zombie and during exec, as well as when they are empty. */
 function readStrings(
@@ -64,7 +67,7 @@ function* namingPaths(subject: LinuxSubject): Iterable<string> {
     const link = `${subject.liveThread.prefix}exe`;
     const target = subject.linux.files.readLink(link, subject.directory);
     if (!failed(target)) yield withoutDeletedMark(subject, link, decode(target));
-    yield* cmdline(subject).slice(0, NAMING_ARGUMENTS);
+    yield* namingArguments(subject.stat.name, cmdline(subject));
   } catch (error) {
     // The name as the kernel cut it is still an answer.
     if (!(error instanceof HostpulseError) || isExhaustion(error)) throw error;

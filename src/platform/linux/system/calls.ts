@@ -3,7 +3,8 @@ import type { Linux } from "../context.ts";
 import { containerLimits } from "./container.ts";
 import { cpuStats, cpuTimes, percpuTimes } from "./cpu_times.ts";
 import { percpuFreq, physicalCpuCount } from "./cpus.ts";
-import { diskIoCounters, diskPartitions } from "./disks.ts";
+import { diskIoReader } from "./disk_io.ts";
+import { diskPartitions, diskUsage } from "./disks.ts";
 import { memoryReader, swapMemory } from "./memory.ts";
 import { users } from "./users.ts";
 
@@ -18,7 +19,8 @@ export function systemCalls(linux: Linux): Partial<HostCalls> {
     cpuStats: () => cpuStats(linux),
     containerLimits: () => containerLimits(linux),
     diskPartitions: (all) => diskPartitions(linux, all),
-    diskIoCounters: () => diskIoCounters(linux),
+    diskUsage: (path) => diskUsage(linux, path),
+    diskIoCounters: diskIoReader(linux),
     users: () => users(linux),
   };
 }

@@ -48,7 +48,10 @@ function descent(mountRoot: string, cgroupPath: string): Descent | null {
 /** The names from `directory` down to the caller's cgroup, if it is there. */
 function follow(linux: Linux, directory: string, { unnamed, names }: Descent): string[] | null {
   if (unnamed === 0) {
-    const members = linux.files.optionalText([directory, ...names, "cgroup.procs"].join("/"));
+    const read = (file: string): string | null =>
+      linux.files.optionalText([directory, ...names, file].join("/"));
+    // A threaded cgroup refuses to list processes, and lists threads instead (cgroups(7)).
+    const members = read("cgroup.procs") ?? read("cgroup.threads");
     return members?.split("\n").includes(String(ownPid())) ? names : null;
   }
   for (const name of linux.files.optionalList(directory) ?? []) {

@@ -4,7 +4,7 @@ import { Unsupported } from "../../../errors.ts";
 
 /** No kernel counter is wider than 64 bits. */
 const COUNTER = /^\d{1,20}$/;
-const FIRST_VALUE = /:?[ \t]+(\d{1,20})(?!\S)/y;
+const FIRST_VALUE = /(?::[ \t]*|[ \t]+)(\d{1,20})(?!\S)/y;
 
 /** One unsigned decimal number, such as the whole of a file in /sys. */
 export function parseCounter(text: string | null | undefined): number | null {
@@ -22,7 +22,7 @@ export function wordsOf(line: string): string[] {
   return line.trim().split(/\s+/);
 }
 
-/** The first number on the line "name 12" or "name:  12 kB", found without splitting the rest. */
+/** The first number on the line "name 12", "name:  12 kB" or "name:12". */
 export function namedCounter(text: string, name: string): number | null {
   for (let at = text.indexOf(name); at >= 0; at = text.indexOf(name, at + 1)) {
     if (at > 0 && text[at - 1] !== "\n") continue;
@@ -37,7 +37,7 @@ export function scaled(count: number | null | undefined, unit: number): number |
   return typeof count === "number" ? count * unit : null;
 }
 
-/** For a figure without which `feature` has no answer. */
+/** Throws for a figure that a file lacks, and without which `feature` has no answer. */
 export function lacking(feature: string, path: string, what: string): never {
   throw new Unsupported(feature, `here: ${path} has no ${what}`);
 }

@@ -1,10 +1,10 @@
-// /proc/stat
+// The CPUs' times and counts in /proc/stat.
 
 import type { CpuStats, CpuTimes } from "../../../types/system.ts";
 import type { Linux } from "../context.ts";
 import { lacking, leadingCounters, namedCounter, wordsOf } from "./counters.ts";
 
-/** Older kernels stop early, but never before `idle`. */
+/** Older kernels have fewer columns, but all have those up to `idle`. */
 function parseTimes(columns: string, ticksPerSecond: number): CpuTimes | null {
   const seconds = leadingCounters(wordsOf(columns)).map((ticks) => ticks / ticksPerSecond);
   if (seconds.length < 4) return null;
@@ -42,26 +42,33 @@ export function parsePercpuTimes(
   return cpus.sort((a, b) => a.cpu - b.cpu);
 }
 
+/** A kernel that keeps these counts has raised them all before any program runs, so 0 is null. */
 export function parseCpuStats(stat: string): CpuStats {
   return {
-    ctxSwitches: namedCounter(stat, "ctxt"),
-    interrupts: namedCounter(stat, "intr"),
-    softInterrupts: namedCounter(stat, "softirq"),
+    ctxSwitches: namedCounter(stat, "ctxt") || null,
+    interrupts: namedCounter(stat, "intr") || null,
+    softInterrupts: namedCounter(stat, "softirq") || null,
     syscalls: null,
   };
 }
 
+/** gVisor keeps no CPU times, and fills the file with zeros. */
+function hasTicked(times: CpuTimes): boolean {
+  return times.user + times.system + times.idle + (times.nice ?? 0) > 0;
+}
+
 export function cpuTimes({ files, procRoot, ticksPerSecond }: Linux): CpuTimes {
   const path = `${procRoot}/stat`;
-  return parseCpuTimes(files.text(path, "cpuTimes"), ticksPerSecond()) ??
-    lacking("cpuTimes", path, "line of CPU times");
+  const times = parseCpuTimes(files.text(path, "cpuTimes"), ticksPerSecond());
+  return times && hasTicked(times) ? times : lacking("cpuTimes", path, "CPU times");
 }
 
 export function percpuTimes(linux: Linux): (CpuTimes & { cpu: number })[] {
-  return parsePercpuTimes(
-    linux.files.text(`${linux.procRoot}/stat`, "percpuTimes"),
-    linux.ticksPerSecond(),
-  );
+  const path = `${linux.procRoot}/stat`;
+  const stat = linux.files.text(path, "percpuTimes");
+  const sum = parseCpuTimes(stat, linux.ticksPerSecond());
+  if (sum !== null && !hasTicked(sum)) lacking("percpuTimes", path, "CPU times");
+  return parsePercpuTimes(stat, linux.ticksPerSecond());
 }
 
 export function cpuStats({ files, procRoot }: Linux): CpuStats {

@@ -33,11 +33,11 @@ export interface CpuInfo {
 export function parseCpuInfo(text: string): Map<number, CpuInfo> {
   const cpus = new Map<number, CpuInfo>();
   for (const block of text.split(/^(?=processor\s)/m)) {
-    const cpu = /^processor\s*: (\d{1,9})$/m.exec(block)?.[1];
+    const cpu = /^processor\s*:[ \t]*(\d{1,9})$/m.exec(block)?.[1];
     if (cpu === undefined) continue;
-    const megahertz = /^cpu MHz\s*: (\d{1,9}(?:\.\d+)?)$/m.exec(block)?.[1];
-    const socket = /^physical id\s*: (\d+)$/m.exec(block)?.[1];
-    const core = /^core id\s*: (\d+)$/m.exec(block)?.[1];
+    const megahertz = /^cpu MHz\s*:[ \t]*(\d{1,9}(?:\.\d+)?)$/m.exec(block)?.[1];
+    const socket = /^physical id\s*:[ \t]*(\d+)$/m.exec(block)?.[1];
+    const core = /^core id\s*:[ \t]*(\d+)$/m.exec(block)?.[1];
     cpus.set(Number(cpu), {
       megahertz: Number(megahertz) || null,
       core: socket && core ? `${socket}:${core}` : null,
@@ -54,7 +54,7 @@ function cpuInfo({ files, procRoot }: Linux): Map<number, CpuInfo> {
   return parseCpuInfo(files.optionalText(`${procRoot}/cpuinfo`) ?? "");
 }
 
-/** Ascending; empty if nothing tells. */
+/** Ascending. Empty if neither /sys nor /proc lists them. */
 export function onlineCpus(linux: Linux): number[] {
   const listed = parseCpuList(cpuFile(linux, "online") ?? "");
   if (listed.length > 0) return listed;

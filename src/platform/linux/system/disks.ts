@@ -1,11 +1,12 @@
-import type { DiskPartition } from "../../../types/system.ts";
-import type { DiskIoFigures } from "../../interface/host.ts";
-import type { Linux } from "../context.ts";
-import { leadingCounters, wordsOf } from "./counters.ts";
-import { type Mount, mountTable } from "./mount_table.ts";
+// Mounted file systems and their space.
 
-/** The unit of /proc/diskstats, whatever the device's own sectors are. */
-const SECTOR_SIZE = 512;
+import { decode, encodeCString } from "../../../ffi/text.ts";
+import type { DiskPartition } from "../../../types/system.ts";
+import type { DiskFigures } from "../../interface/host.ts";
+import { statvfs } from "../../posix/disk.ts";
+import { failed, orNull, orThrow } from "../../posix/errno.ts";
+import type { Linux } from "../context.ts";
+import { type Mount, mountTable, parseMountTable } from "./mount_table.ts";
 
 /** The kinds of file system in /proc/filesystems that need a block device. */
 export function parseDeviceTypes(text: string): string[] {
@@ -36,25 +37,28 @@ export function diskPartitions(linux: Linux, all: boolean): DiskPartition[] {
   });
 }
 
-/** Lines have 11, 15 or 17 counters, by the kernel's age; the first 8 are the same in all. */
-export function parseDiskStats(text: string): DiskIoFigures[] {
-  return text.split("\n").flatMap((line) => {
-    const [, , name, ...columns] = wordsOf(line);
-    const counters = leadingCounters(columns);
-    if (counters.length < 8) return [];
-    const [readCount, , sectorsRead, readMs, writeCount, , sectorsWritten, writeMs] = counters;
-    return {
-      name,
-      readCount,
-      writeCount,
-      readBytes: sectorsRead * SECTOR_SIZE,
-      writeBytes: sectorsWritten * SECTOR_SIZE,
-      readTime: readMs / 1000,
-      writeTime: writeMs / 1000,
-    };
+/**
+ * A mount point that is not UTF-8 is listed with U+FFFD in its name, under which the kernel does
+ * not know it. This gives the C string of a path at or below one, unless several look alike.
+ */
+function pathBytes({ files, procRoot }: Linux, path: string): Uint8Array | null {
+  const file = `${procRoot}/self/mountinfo`;
+  const table = orNull(files.read(file), { path: file }) ?? [];
+  // With one character for each byte, the names survive parsing.
+  const mounts = parseMountTable(Array.from(table, (byte) => String.fromCharCode(byte)).join(""));
+  const matches = [...new Set(mounts.map(({ mountpoint }) => mountpoint))].flatMap((mountpoint) => {
+    const bytes = Uint8Array.from(mountpoint, (character) => character.charCodeAt(0));
+    const name = decode(bytes);
+    const rest = path.slice(name.length);
+    const isMatch = `${path}/`.startsWith(`${name}/`) && !rest.includes("\ufffd");
+    return isMatch ? [Uint8Array.of(...bytes, ...encodeCString(rest))] : [];
   });
+  return new Set(matches.map(String)).size === 1 ? matches[0] : null;
 }
 
-export function diskIoCounters({ files, procRoot }: Linux): DiskIoFigures[] {
-  return parseDiskStats(files.text(`${procRoot}/diskstats`, "diskIoCounters"));
+export function diskUsage(linux: Linux, path: string): DiskFigures {
+  const figures = statvfs(linux, encodeCString(path));
+  const mayBeMisspelt = failed(figures) && figures.isAbsent && path.includes("\ufffd");
+  const bytes = mayBeMisspelt ? pathBytes(linux, path) : null;
+  return orThrow(bytes ? statvfs(linux, bytes) : figures, { path });
 }

@@ -1,8 +1,10 @@
-import { decode } from "../../../ffi/text.ts";
+// /proc/meminfo, or sysinfo(2) where that file is absent, as in a /proc mounted with subset=pid.
+
+import { Struct } from "../../../ffi/struct.ts";
 import type { MemoryFigures, SwapFigures } from "../../interface/host.ts";
+import { lastError } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
-import { required } from "../files.ts";
-import { lacking, namedCounter, parseCounter, scaled } from "./counters.ts";
+import { namedCounter, parseCounter, scaled } from "./counters.ts";
 
 const KIB = 1024;
 
@@ -11,8 +13,8 @@ function bytesOf(meminfo: string, name: string): number | null {
 }
 
 /**
- * For kernels and overlays without MemAvailable, by the kernel's own reasoning: what is free above
- * its reserve, and what the caches can give up while each keeps half of itself or a reserve.
+ * For kernels and overlays without MemAvailable. Like the kernel's si_mem_available(), it adds what
+ * is free above the reserve to what each cache can spare: all but half of it, or but the reserve.
  */
 function estimateAvailable(meminfo: string, reserve: number): number {
   const size = (name: string): number => bytesOf(meminfo, name) ?? 0;
@@ -23,11 +25,11 @@ function estimateAvailable(meminfo: string, reserve: number): number {
   return Math.max(0, estimate);
 }
 
-/** Null without MemTotal. `reserve` is asked, in bytes, only if MemAvailable is missing. */
+/** Null without MemTotal or MemFree. `reserve` gives bytes, and is called only if needed. */
 export function parseMemory(meminfo: string, reserve: () => number): MemoryFigures | null {
   const total = bytesOf(meminfo, "MemTotal");
-  if (total === null) return null;
-  const free = bytesOf(meminfo, "MemFree") ?? 0;
+  const free = bytesOf(meminfo, "MemFree");
+  if (total === null || free === null) return null;
   const available = bytesOf(meminfo, "MemAvailable") ?? estimateAvailable(meminfo, reserve());
   const cached = bytesOf(meminfo, "Cached");
   return {
@@ -41,17 +43,46 @@ export function parseMemory(meminfo: string, reserve: () => number): MemoryFigur
     cached: cached === null ? null : cached + (bytesOf(meminfo, "SReclaimable") ?? 0),
     shared: bytesOf(meminfo, "Shmem"),
     slab: bytesOf(meminfo, "Slab"),
+    wired: bytesOf(meminfo, "Unevictable"),
+    compressed: bytesOf(meminfo, "Zswap"),
   };
 }
 
-export function parseSwap(meminfo: string, vmstat: string, pageSize: number): SwapFigures {
-  const total = bytesOf(meminfo, "SwapTotal") ?? 0;
+/** Null without SwapTotal or SwapFree. */
+export function parseSwap(meminfo: string): Pick<SwapFigures, "total" | "free"> | null {
+  const total = bytesOf(meminfo, "SwapTotal");
+  const free = bytesOf(meminfo, "SwapFree");
+  return total === null || free === null ? null : { total, free };
+}
+
+type SysinfoField = keyof Linux["abi"]["structs"]["sysinfo"]["fields"];
+
+/** Calls sysinfo(2), and gives the function that reads one of its figures in bytes. */
+function sysinfo(linux: Linux): (field: SysinfoField) => number {
+  const record = new Struct(linux.abi.structs.sysinfo);
+  if (linux.libc().symbols.sysinfo(record.bytes) < 0) throw lastError(linux, "sysinfo");
+  return (field) => record.number(field) * record.number("unit");
+}
+
+/** sysinfo(2) does not count the file cache, so `available` is a lower bound here. */
+function memoryFromSysinfo(linux: Linux): MemoryFigures {
+  const bytes = sysinfo(linux);
   return {
-    total,
-    free: bytesOf(meminfo, "SwapFree") ?? total,
-    sin: scaled(namedCounter(vmstat, "pswpin"), pageSize),
-    sout: scaled(namedCounter(vmstat, "pswpout"), pageSize),
+    total: bytes("total"),
+    available: bytes("free") + bytes("buffers"),
+    free: bytes("free"),
+    active: null,
+    inactive: null,
+    buffers: bytes("buffers"),
+    cached: null,
+    shared: bytes("shared"),
+    slab: null,
   };
+}
+
+function swapFromSysinfo(linux: Linux): Pick<SwapFigures, "total" | "free"> {
+  const bytes = sysinfo(linux);
+  return { total: bytes("swapTotal"), free: bytes("swapFree") };
 }
 
 /** The kernel starts to reclaim at a quarter above its minimum of free memory. */
@@ -60,17 +91,21 @@ function lowWatermark({ files, procRoot }: Linux): number {
   return (minimum ?? 0) * KIB * 1.25;
 }
 
-/** Programs poll this one, so what need not be made on each call is made here. */
+/** Programs poll this call, so its path and its closure are made once. */
 export function memoryReader(linux: Linux): () => MemoryFigures {
   const path = `${linux.procRoot}/meminfo`;
   const reserve = (): number => lowWatermark(linux);
-  return (): MemoryFigures => {
-    const meminfo = required(linux.files.readRecord(path), path, "virtualMemory");
-    return parseMemory(decode(meminfo), reserve) ?? lacking("virtualMemory", path, "MemTotal");
-  };
+  return () =>
+    parseMemory(linux.files.optionalRecord(path) ?? "", reserve) ?? memoryFromSysinfo(linux);
 }
 
-export function swapMemory({ files, procRoot, pageSize }: Linux): SwapFigures {
-  const meminfo = files.text(`${procRoot}/meminfo`, "swapMemory");
-  return parseSwap(meminfo, files.optionalText(`${procRoot}/vmstat`) ?? "", pageSize());
+export function swapMemory(linux: Linux): SwapFigures {
+  const { files, procRoot, pageSize } = linux;
+  const space = parseSwap(files.optionalRecord(`${procRoot}/meminfo`) ?? "");
+  const vmstat = files.optionalText(`${procRoot}/vmstat`) ?? "";
+  return {
+    ...space ?? swapFromSysinfo(linux),
+    sin: scaled(namedCounter(vmstat, "pswpin"), pageSize()),
+    sout: scaled(namedCounter(vmstat, "pswpout"), pageSize()),
+  };
 }

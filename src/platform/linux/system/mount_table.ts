@@ -14,9 +14,9 @@ export interface Mount extends DiskPartition {
 }
 
 // ID, parent, device number, root, mount point, options, any tags, "-", type, source (which may be
-// empty), the file system's options.
+// empty), the file system's options. gVisor puts two blanks before the "-".
 const LINE =
-  /^(\d{1,10}) \d+ (\d+:\d+) ([^ ]+) ([^ ]+) ([^ ]+)(?: [^ ]+)*? - ([^ ]+) ([^ ]*) (.*)$/s;
+  /^(\d{1,10}) \d+ (\d+:\d+) ([^ ]+) ([^ ]+) ([^ ]+)(?: +[^ ]+)*? +- ([^ ]+) ([^ ]*) (.*)$/s;
 
 /** The kernel writes a byte that would break the format as a backslash and three octal digits. */
 function unescapeOctal(text: string): string {

@@ -3,9 +3,10 @@
 
 import { Struct } from "../../../ffi/struct.ts";
 import type { UserSession } from "../../../types/system.ts";
-import { failed, orThrow } from "../../posix/errno.ts";
+import { failed } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
 import type { LinuxAbi } from "../layouts.ts";
+import { logindSessions } from "./logind.ts";
 
 const UTMP_PATH = "/var/run/utmp";
 
@@ -30,8 +31,13 @@ export function parseUtmp(file: Uint8Array, abi: LinuxAbi): UserSession[] {
   return sessions;
 }
 
-export function users({ abi, files }: Linux): UserSession[] {
-  const file = files.read(UTMP_PATH);
-  if (failed(file) && file.isAbsent) return [];
-  return parseUtmp(orThrow(file, { path: UTMP_PATH }), abi);
+/** Those in utmp, or logind's where that has none. */
+export function users(linux: Linux): UserSession[] {
+  const file = linux.files.read(UTMP_PATH);
+  const recorded = failed(file) ? [] : parseUtmp(file, linux.abi);
+  const sessions = recorded.length > 0 ? recorded : logindSessions(linux);
+  if (sessions.length === 0 && failed(file) && !file.isAbsent) {
+    throw file.error({ path: UTMP_PATH });
+  }
+  return sessions;
 }
