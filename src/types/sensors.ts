@@ -6,7 +6,7 @@ export interface Temperature {
   label: string | null;
   /** Now. */
   current: number;
-  /** Where the machine starts to cool it. */
+  /** The upper limit for normal work. */
   high: number | null;
   /** Where the machine shuts down. */
   critical: number | null;
