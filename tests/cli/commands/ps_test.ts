@@ -1,7 +1,9 @@
 import { assert, assertEquals, assertMatch } from "@std/assert";
+import { basename } from "node:path";
 import process from "node:process";
 import { PS_FIELDS } from "../../../src/cli/commands/ps/fields.ts";
 import { inTreeOrder } from "../../../src/cli/commands/ps/tree.ts";
+import { withChild } from "../../support/children.ts";
 import { output } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
 import {
@@ -9,6 +11,7 @@ import {
   cliCommand,
   HOSTILE,
   HOSTILE_ESCAPED,
+  hostpulse,
   json,
   printed,
   withHolder,
@@ -98,3 +101,30 @@ test(
     }
   },
 );
+
+test("ps WORD lists the matches, but not itself or its wrapper", ["cc"], async () => {
+  await withHolder("Sought", [], async ({ pid, folder }) => {
+    const word = basename(folder).toUpperCase();
+    const wrapper = ["sh", "-c", '"$@"; exit $?', "sh"];
+    const rows = await output([...wrapper, ...cliCommand(["ps", word, "--json", "--fields=name"])]);
+    assertEquals(JSON.parse(rows), [{ pid, name: "Sought" }]);
+    assertEquals(await hostpulse(["ps", `${word}!`]), {
+      code: 1,
+      signal: null,
+      stdout: "",
+      stderr: `hostpulse: no process matches "${word}!"\n`,
+    });
+  });
+});
+
+test("ps measures cpuPercent", ["cc"], async () => {
+  await withChild(["sh", "-c", "echo; while :; do :; done"], async (busy) => {
+    await withHolder("idle", [], async (idle) => {
+      const rows = await json(["ps", "--fields", "cpuPercent", "--sort", "-cpuPercent"]);
+      const [high, low] = [busy, idle].map(({ pid }) => rows.find((row: Row) => row.pid === pid));
+      assert(high.cpuPercent > 0 && high.cpuPercent <= 100, `${high.cpuPercent}`);
+      assertEquals(low, { pid: idle.pid, cpuPercent: 0 });
+      assert(rows.indexOf(high) < rows.indexOf(low));
+    });
+  });
+});

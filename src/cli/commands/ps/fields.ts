@@ -1,4 +1,4 @@
-// The columns of `ps`: the process table's fields, and single numbers out of two of them.
+// The columns of `ps`: the process table's fields, single numbers out of two of them, and CPU load.
 
 import { describe } from "../../../arguments.ts";
 import type { Ids, ProcessField, ProcessFields, ProcessRow } from "../../../process/mod.ts";
@@ -6,11 +6,11 @@ import { commandCell, cpuSeconds, statusCell } from "../common/process_cells.ts"
 import type { Text } from "../../text/line.ts";
 import { BLANK } from "../../text/page.ts";
 import type { Column } from "../../text/table.ts";
-import { bytes, duration, shortInstant } from "../../text/units.ts";
+import { bytes, duration, percent, shortInstant } from "../../text/units.ts";
 import { UsageError } from "../../usage.ts";
 
 /** It holds only the fields that were read, which are those that its columns need. */
-export type Row = ProcessRow<ProcessField>;
+export type Row = ProcessRow<ProcessField> & { cpuPercent?: number | null };
 
 export type SortKey = number | string | null;
 
@@ -63,7 +63,9 @@ const realId = ({ real }: Ids): number => real;
 const cpuTimes = numeric("cpuTimes", "TIME", cpuSeconds, duration);
 const memoryInfo = numeric("memoryInfo", "RSS", ({ rss }) => rss, bytes);
 
-export const PS_FIELDS: Record<ProcessField | "pid" | "cpu" | "rss" | "vms", PsField> = {
+export type PsFieldName = ProcessField | "pid" | "cpu" | "rss" | "vms" | "cpuPercent";
+
+export const PS_FIELDS: Record<PsFieldName, PsField> = {
   pid: {
     column: { title: "PID", right: true },
     needs: [],
@@ -108,9 +110,14 @@ export const PS_FIELDS: Record<ProcessField | "pid" | "cpu" | "rss" | "vms", PsF
   cpu: flat(cpuTimes),
   rss: flat(memoryInfo),
   vms: flat(numeric("memoryInfo", "VMS", ({ vms }) => vms, bytes)),
+  cpuPercent: {
+    column: { title: "CPU%", right: true },
+    needs: [],
+    json: ({ cpuPercent = null }) => cpuPercent,
+    cell: ({ cpuPercent = null }) => cpuPercent === null ? BLANK : percent(cpuPercent),
+    key: ({ cpuPercent = null }) => cpuPercent,
+  },
 };
-
-export type PsFieldName = keyof typeof PS_FIELDS;
 
 export function parseField(word: string): PsFieldName {
   if (Object.hasOwn(PS_FIELDS, word)) return word as PsFieldName;

@@ -1,15 +1,20 @@
-import { processTable } from "../../../process/mod.ts";
+import { describe } from "../../../arguments.ts";
+import { writeError } from "../../../runtime/console.ts";
 import { parseFlags } from "../../flags.ts";
 import { parseField, PS_FIELDS, type PsFieldName, type Row } from "./fields.ts";
+import { readRows, withWord } from "./rows.ts";
 import { inTreeOrder, type Placed } from "./tree.ts";
 import { printJson } from "../../text/json.ts";
 import { dim, type Text } from "../../text/line.ts";
 import { pageWidth, printLines } from "../../text/page.ts";
 import { table } from "../../text/table.ts";
+import { escapeText } from "../../text/escape.ts";
+import { UsageError } from "../../usage.ts";
 
-export const HELP = `Usage: hostpulse ps [--tree] [--sort FIELD] [--fields A,B] [--json]
+export const HELP = `Usage: hostpulse ps [WORD] [--tree] [--sort FIELD] [--fields A,B] [--json]
 
-Lists every process.
+Lists every process, or those whose name or command line holds WORD, in upper or
+lower case. Exits with 1 if none does.
 
 Options:
   --tree         put each process under its parent
@@ -20,7 +25,8 @@ Options:
 Fields:
   pid, ppid, pgid, sid, name, status, createTime, cpuTimes, memoryInfo,
   numThreads, priority, terminal, uids, gids, groups, username, cmdline, exe,
-  cwd, and as single numbers: cpu (seconds), rss, vms (bytes)
+  cwd, numFds, ioCounters, memoryDetails, pageFaults, contextSwitches, and as
+  single numbers: cpu (seconds), rss, vms (bytes), cpuPercent (over 0.2 seconds)
 `;
 
 // deno-fmt-ignore
@@ -62,21 +68,26 @@ function tableLines(placed: readonly Placed<Row>[], names: readonly PsFieldName[
   return table(columns, rows, pageWidth());
 }
 
-export function run(args: string[]): number {
-  const { flags } = parseFlags(attachSortValue(args), {
+export async function run(args: string[]): Promise<number> {
+  const { flags, words: [word] } = parseFlags(attachSortValue(args), {
     switches: ["tree", "json"],
     options: ["sort", "fields"],
+    maxWords: 1,
   });
+  if (word === "") throw new UsageError('bad word "": give some text to look for');
   const { tree, json, sort = "pid" } = flags;
   const sortBy = parseField(sort.replace(/^-/, ""));
   const chosen: readonly PsFieldName[] =
-    flags.fields?.split(",").map((word) => parseField(word.trim())) ??
+    flags.fields?.split(",").map((name) => parseField(name.trim())) ??
       DEFAULT_FIELDS[json ? "json" : "table"];
   const names = [...new Set<PsFieldName>(chosen.includes("pid") ? chosen : ["pid", ...chosen])];
 
   const needs = [...names, sortBy].flatMap((name) => PS_FIELDS[name].needs);
   if (tree) needs.push("ppid", "createTime");
-  const rows = sorted(processTable(needs), sortBy, sort.startsWith("-"));
+  if (word !== undefined) needs.push("name", "cmdline");
+  const all = await readRows(needs, [...names, sortBy].includes("cpuPercent"));
+  const listed = word === undefined ? all : withWord(all, word, args);
+  const rows = sorted(listed, sortBy, sort.startsWith("-"));
   const placed = tree ? inTreeOrder(rows) : rows.map((row) => ({ row, depth: 0, branch: "" }));
 
   if (json) {
@@ -85,5 +96,7 @@ export function run(args: string[]): number {
       ...tree && { depth },
     })));
   } else printLines(tableLines(placed, names));
-  return 0;
+  if (word === undefined || rows.length > 0) return 0;
+  writeError(`hostpulse: no process matches ${escapeText(describe(word))}\n`);
+  return 1;
 }
