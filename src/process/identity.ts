@@ -1,7 +1,8 @@
 // Getting from a remembered identity to the process itself, and never to a newcomer.
 
 import { checkInteger } from "../arguments.ts";
-import { NoSuchProcess, ZombieProcess } from "../errors.ts";
+import { AccessDenied, NoSuchProcess, ZombieProcess } from "../errors.ts";
+import { isExhaustion } from "../platform/common/exhaustion.ts";
 import {
   type Identity,
   type ProcessCalls,
@@ -58,6 +59,21 @@ export function ifPresent<T>(identity: Identity, use: (subject: Subject) => T): 
 
 export function exists(identity: Identity): boolean {
   return ifPresent(identity, () => true) ?? false;
+}
+
+/** Whether it is a zombie. On Windows a process that has exited cannot be opened at all. */
+export function hasExited(subject: Subject): boolean {
+  return subject.zombie ?? processBackend().tree?.isZombie?.(subject) ?? false;
+}
+
+/** Whether it is a zombie or gone. False where the caller cannot look. */
+export function isKnownToHaveExited(identity: Identity): boolean {
+  try {
+    return ifPresent(identity, hasExited) ?? true;
+  } catch (error) {
+    if (error instanceof AccessDenied || isExhaustion(error)) return false;
+    throw error;
+  }
 }
 
 /** Whichever process has the PID now. */

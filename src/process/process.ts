@@ -1,6 +1,5 @@
 import {
   checkChoice,
-  checkDuration,
   checkFlag,
   checkInteger,
   checkIterable,
@@ -52,7 +51,10 @@ import { toIoCounters, toMemoryDetails } from "./figures.ts";
 import { checkIoPriority } from "./io_priority.ts";
 import { checkFields, rowReader } from "./rows.ts";
 import { signalNumber } from "./signals.ts";
-import { killTree, signalTree } from "./tree/tree_signals.ts";
+import { type Child, identityOfChild } from "./child.ts";
+import { parseEnvironment } from "./environment.ts";
+import { checkKillOptions, type KillOptions, killTree } from "./tree/kill_tree.ts";
+import { signalTree } from "./tree/signal_tree.ts";
 import { checkWaitOptions, waitForExits } from "./wait/waiting.ts";
 
 /** How a wait for several processes ended. */
@@ -63,13 +65,33 @@ export interface WaitResult {
   alive: Process[];
 }
 
-/** Set for the length of one construction, which then need not ask the kernel again. */
-let adopted: Identity | undefined;
+/** A process that has been identified already, so the constructor need not ask the kernel again. */
+class Identified implements Child {
+  readonly pid: number;
+  readonly identity: Identity;
+
+  constructor(identity: Identity) {
+    this.pid = identity.pid;
+    this.identity = identity;
+  }
+}
+
+/** The class assigns this once, so that this module's functions can read the private field. */
 let peekIdentity: (process: Process) => Identity;
 
+function identityOfTarget(target: Child | number): Identity {
+  if (target instanceof Identified) return target.identity;
+  if (target instanceof Process) return peekIdentity(target);
+  if (typeof target === "object" && target !== null && !Array.isArray(target)) {
+    return identityOfChild(target);
+  }
+  if (typeof target !== "number") throw wrongType("pid", "a number or a child", target);
+  if (!couldBePid(target)) throw new NoSuchProcess(target);
+  return identify(target);
+}
+
 export function processFrom(identity: Identity): Process {
-  adopted = identity;
-  return new Process();
+  return new Process(new Identified(identity));
 }
 
 export function identityOfProcess(name: string, process: Process): Identity {
@@ -105,15 +127,31 @@ export class Process {
     showAs(this.prototype, (process) => process.#summary());
   }
 
+  /** The caller. */
+  constructor();
   /**
-   * The process that has `pid` now; by default the caller.
+   * The process that has `pid` now. For a child of your own, pass the child itself.
    *
    * @throws {NoSuchProcess} If `pidExists(pid)` is false.
    */
-  constructor(pid: number = ownPid()) {
-    if (!couldBePid(pid)) throw new NoSuchProcess(pid);
-    this.#identity = adopted ?? identify(pid);
-    adopted = undefined;
+  constructor(pid: number);
+  /**
+   * A child that the caller started. One that has been reaped gives a Process that is gone, never
+   * its PID's next owner, and `wait()` always gives its exit code. Given a Process, it keeps that
+   * one's identity.
+   *
+   * @throws {TypeError} If the child failed to start.
+   */
+  constructor(child: Child | number);
+  /**
+   * The process that has `pid` now, or the caller if that is undefined.
+   *
+   * @deprecated A child that failed to start has no `pid`, so `new Process(child.pid)` is then the
+   * caller. Write `new Process(child)`.
+   */
+  constructor(pid?: number);
+  constructor(target: Child | number = ownPid()) {
+    this.#identity = identityOfTarget(target);
     this.pid = this.#identity.pid;
     Object.defineProperty(this, "pid", { writable: false });
   }
@@ -216,16 +254,11 @@ export class Process {
 
   /**
    * The environment, on Unix as it was at the start. The object has no prototype. Of two entries
-   * with one name the first counts, as for getenv(3).
+   * with one name the first counts, as for getenv(3). On Windows a name is found in any case.
    */
   environ(): Record<string, string> {
-    const variables: Record<string, string> = Object.create(null);
-    for (const entry of this.#read(processCall("environ"))) {
-      // Windows has names that begin with "=".
-      const equals = entry.indexOf("=", 1);
-      if (equals > 0) variables[entry.slice(0, equals)] ??= entry.slice(equals + 1);
-    }
-    return variables;
+    const { caselessEnvironment = false } = processBackend();
+    return parseEnvironment(this.#read(processCall("environ")), caselessEnvironment);
   }
 
   /** The real, effective and saved user ID. */
@@ -385,8 +418,8 @@ export class Process {
   /**
    * Resolves when the process has exited, reaped or not: with its exit code, minus the signal's
    * number if a signal ended it, or null where the system no longer tells. It never reaps, so the
-   * runtime's own child object still gets its status. Rejects with {@linkcode TimeoutExpired}, or
-   * with the abort reason.
+   * runtime's own child object still gets its status. A code that this object has given once, it
+   * gives again. Rejects with {@linkcode TimeoutExpired}, or with the abort reason.
    */
   async wait(options?: WaitOptions): Promise<number | null> {
     const limits = checkWaitOptions(options);
@@ -423,24 +456,24 @@ export class Process {
   }
 
   /**
-   * Signals the process and every descendant, also those forked meanwhile, and returns those that
-   * got the signal. Spares the caller, and skips descendants that may not be signalled. The tree is
-   * stopped for the moment that this takes.
+   * Signals the process and every descendant once, also those forked meanwhile, and does nothing
+   * else that they, their parents or a terminal could notice. Spares the caller and its console.
+   * Returns those that got the signal, which leaves out descendants that may not be signalled.
    */
   signalTree(signal: Signal): Process[] {
     return signalTree(this.#identity, signalNumber(signal)).map(processFrom);
   }
 
   /**
-   * Ends the process and its descendants: `signalTree(signal)` (by default SIGTERM), a wait of up
-   * to `graceMs` (by default 5000), then SIGKILL for what is left, orphans included. `alive` holds
-   * those that could not be ended.
+   * Ends the process and its descendants: `signalTree()`, a wait of `graceMs`, then SIGKILL for
+   * what is left, orphans included. `alive` holds those that could not be ended. A root that has
+   * exited already is no error: it comes back in `gone`.
    */
-  async killTree(options?: { signal?: Signal; graceMs?: number }): Promise<WaitResult> {
-    const { signal = "SIGTERM", graceMs = 5000 } = checkOptions(options);
-    checkDuration("graceMs", graceMs);
-    const { gone, alive } = await killTree(this.#identity, signalNumber(signal), graceMs);
-    return { gone: gone.map(processFrom), alive: alive.map(processFrom) };
+  async killTree(options?: KillOptions): Promise<WaitResult> {
+    const { gone, alive } = await killTree(this.#identity, checkKillOptions(options, 0));
+    const toProcess = (member: Identity): Process =>
+      member === this.#identity ? this : processFrom(member);
+    return { gone: gone.map(toProcess), alive: alive.map(toProcess) };
   }
 
   /** Its reads and writes so far. */

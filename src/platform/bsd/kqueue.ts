@@ -3,7 +3,8 @@
 import { allocate } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import type { Bound, SymbolTable } from "../../ffi/symbols.ts";
-import { type ExitQueue, type ExitSource, ExitWatcher } from "../common/exit_watcher.ts";
+import type { ExitQueue } from "../common/exit_queue.ts";
+import { type ExitSource, ExitWatcher } from "../common/exit_watcher.ts";
 import { decodeWaitStatus } from "../posix/control.ts";
 import { errnoError } from "../posix/errno.ts";
 import type { PosixAbi } from "../posix/layouts.ts";
@@ -50,8 +51,8 @@ interface Registration {
 const BATCH = 64;
 
 class Kqueue implements ExitQueue {
+  readonly descriptor: number;
   readonly #host: KqueueHost;
-  readonly #fd: number;
   readonly #poll: ExitSource["poll"];
   readonly #stampSlack: number;
   readonly #registered = new Map<number, Registration>();
@@ -63,7 +64,7 @@ class Kqueue implements ExitQueue {
 
   constructor(host: KqueueHost, fd: number, poll: ExitSource["poll"], stampSlack: number) {
     this.#host = host;
-    this.#fd = fd;
+    this.descriptor = fd;
     this.#poll = poll;
     this.#stampSlack = stampSlack;
     this.#events = allocate(BATCH * host.abi.structs.kevent.size);
@@ -74,7 +75,7 @@ class Kqueue implements ExitQueue {
     const { bytes } = new Struct(this.#host.abi.structs.kevent)
       .set("ident", ident).set("filter", filter).set("flags", flags)
       .set("fflags", fflags).set("data", data).set("udata", this.#serial);
-    return this.#host.libc().symbols.kevent(this.#fd, bytes, 1, null, 0, null) === 0;
+    return this.#host.libc().symbols.kevent(this.descriptor, bytes, 1, null, 0, null) === 0;
   }
 
   #register(process: Identity): Registration | undefined {
@@ -113,28 +114,25 @@ class Kqueue implements ExitQueue {
     return running ? remove : null;
   }
 
-  async dispatch(timeoutMs: number): Promise<void> {
+  collect(): void {
+    const { abi } = this.#host;
     const libc = this.#host.libc();
+    const noWait = new Struct(abi.structs.timespec).bytes;
+    const count = libc.symbols.kevent(this.descriptor, null, 0, this.#events, BATCH, noWait);
+    const errno = count < 0 ? libc.errno() : 0;
+    if (count < 0 && errno !== abi.errnos.EINTR) throw errnoError(abi, errno, "kevent");
+    for (let index = 0; index < count; index++) this.#report(index);
+  }
+
+  async dispatch(timeoutMs: number): Promise<void> {
+    const { keventWait } = this.#host.libc().symbols;
     const timeout = this.#timeout;
     timeout.set("seconds", Math.floor(timeoutMs / 1000)).set("nanoseconds", timeoutMs % 1000 * 1e6);
     this.#blocked = true;
-    let count = await libc.symbols.keventWait(
-      this.#fd,
-      null,
-      0,
-      this.#events,
-      BATCH,
-      timeout.bytes,
-    );
+    const count = await keventWait(this.descriptor, null, 0, this.#events, BATCH, timeout.bytes);
     this.#blocked = false;
-    if (count < 0) {
-      // The errno stayed on the other thread. A lasting fault shows again here; EINTR does not.
-      timeout.bytes.fill(0);
-      count = libc.symbols.kevent(this.#fd, null, 0, this.#events, BATCH, timeout.bytes);
-      const errno = count < 0 ? libc.errno() : 0;
-      const { abi } = this.#host;
-      if (count < 0 && errno !== abi.errnos.EINTR) throw errnoError(abi, errno, "kevent");
-    }
+    // The errno stayed on the other thread. A lasting fault shows again in `collect`; EINTR does not.
+    if (count < 0) this.collect();
     for (let index = 0; index < count; index++) this.#report(index);
   }
 
@@ -156,7 +154,7 @@ class Kqueue implements ExitQueue {
   }
 
   close(): void {
-    this.#host.libc().symbols.close(this.#fd);
+    this.#host.libc().symbols.close(this.descriptor);
   }
 }
 

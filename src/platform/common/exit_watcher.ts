@@ -1,21 +1,8 @@
-// Waiting for exits: one kernel queue on one thread for all waits, and a timer for the rest.
+// Waiting for exits: one kernel queue for all waits, and polling for those that it cannot take.
 
-import { SystemCallError } from "../../errors.ts";
 import type { ExitCode, ExitListener, Identity } from "../interface/process.ts";
-
-/** A kernel facility that reports exits: epoll over pidfds, kqueue. */
-export interface ExitQueue {
-  /**
-   * Starts watching and returns the function that stops it, which is called in every case, after
-   * an exit too. Null if it cannot, for want of descriptors or because the process is gone.
-   */
-  add(process: Identity, exited: (code: ExitCode) => void): (() => void) | null;
-  /** Blocks another thread until something happens or the time is up, then reports the exits. */
-  dispatch(timeoutMs: number): Promise<void>;
-  /** Makes the pending `dispatch` end now. */
-  wake(): void;
-  close(): void;
-}
+import { isExhaustion } from "./exhaustion.ts";
+import { type ExitQueue, type QueueService, serveQueue } from "./exit_queue.ts";
 
 export interface ExitSource {
   /** Null where the kernel has no queue, or the caller no descriptor for one. */
@@ -24,8 +11,6 @@ export interface ExitSource {
   poll(process: Identity): ExitCode | undefined;
 }
 
-/** A runtime's exit waits for a blocked native call, so none may block for long. */
-const BLOCK_MS = 200;
 const FIRST_POLL_MS = 1;
 const SLOWEST_POLL_MS = 50;
 /** Polling rests this many times as long as it worked, so that many waits stay cheap. */
@@ -40,7 +25,8 @@ export class ExitWatcher {
   readonly #source: ExitSource;
   readonly #queued = new Map<Watch, () => void>();
   readonly #polled = new Set<Watch>();
-  #queue: ExitQueue | null = null;
+  /** Open for as long as a watch is queued. */
+  #open: { queue: ExitQueue; service: QueueService } | null = null;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(source: ExitSource) {
@@ -59,8 +45,7 @@ export class ExitWatcher {
   }
 
   #enqueue(watch: Watch): boolean {
-    const idle = this.#queue === null;
-    const queue = this.#queue ?? this.#source.openQueue();
+    const queue = this.#open?.queue ?? this.#source.openQueue();
     if (queue === null) return false;
     let remove: (() => void) | null = null;
     try {
@@ -68,24 +53,17 @@ export class ExitWatcher {
         if (this.#forget(watch)) watch.listener.exited(code);
       });
     } finally {
-      if (idle && remove === null) queue.close();
+      if (!this.#open && remove === null) queue.close();
     }
     if (remove === null) return false;
     this.#queued.set(watch, remove);
-    if (idle) this.#serve(queue);
+    this.#open ??= { queue, service: serveQueue(queue, (error) => this.#failQueued(error)) };
+    this.#open.service.added?.();
     return true;
   }
 
-  async #serve(queue: ExitQueue): Promise<void> {
-    this.#queue = queue;
-    try {
-      while (this.#queued.size > 0) await queue.dispatch(BLOCK_MS);
-    } catch (error) {
-      for (const watch of [...this.#queued.keys()]) this.#fail(watch, error);
-    } finally {
-      this.#queue = null;
-      queue.close();
-    }
+  #failQueued(error: unknown): void {
+    for (const watch of [...this.#queued.keys()]) this.#fail(watch, error);
   }
 
   #poll(watch: Watch): void {
@@ -94,7 +72,7 @@ export class ExitWatcher {
       code = this.#source.poll(watch.process);
     } catch (error) {
       // The process is still there to be waited for when the caller has descriptors again.
-      if (!isShortage(error)) this.#fail(watch, error);
+      if (!isExhaustion(error)) this.#fail(watch, error);
     }
     if (code !== undefined && this.#forget(watch)) watch.listener.exited(code);
   }
@@ -120,7 +98,10 @@ export class ExitWatcher {
     if (remove) {
       this.#queued.delete(watch);
       remove();
-      if (this.#queued.size === 0) this.#queue?.wake();
+      if (this.#queued.size === 0) {
+        this.#open?.service.stop();
+        this.#open = null;
+      }
       return true;
     }
     if (!this.#polled.delete(watch)) return false;
@@ -130,9 +111,4 @@ export class ExitWatcher {
     }
     return true;
   }
-}
-
-/** Whether the caller is out of descriptors or memory, which says nothing of the process. */
-export function isShortage(error: unknown): boolean {
-  return error instanceof SystemCallError && ["EMFILE", "ENFILE", "ENOMEM"].includes(error.code);
 }

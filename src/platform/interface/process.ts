@@ -19,6 +19,7 @@ import type {
 } from "../../types/process.ts";
 import type { ExactLimits } from "./limits.ts";
 import type { MonitorBackend } from "./monitor.ts";
+import type { TreeBackend } from "./tree.ts";
 
 /** One process for its whole life. */
 export interface Identity {
@@ -115,8 +116,11 @@ export interface ProcessBackend<S extends Subject = Subject> {
   readonly stampSlack?: number;
   /** Stamps are the wall clock at the time of the fork, so a child's may be below its parent's. */
   readonly unorderedStamps?: boolean;
+  /** Set where the names of environment variables ignore case. */
+  readonly caselessEnvironment?: boolean;
   readonly calls: Partial<ProcessCalls<S>>;
   readonly monitor?: MonitorBackend<S>;
+  readonly tree?: TreeBackend<S, Identity>;
 
   /** In any order. */
   pids(): number[];

@@ -2,8 +2,9 @@
 
 import { checkDuration, checkOptions, wrongType } from "../../arguments.ts";
 import type { ExitCode, Identity } from "../../platform/interface/process.ts";
-import { processBackend } from "../../platform/select.ts";
 import type { WaitOptions } from "../../types/process.ts";
+import { isKnownToHaveExited } from "../identity.ts";
+import { watchExitCode } from "./exit_codes.ts";
 
 /** setTimeout takes anything longer for 1 ms. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -24,7 +25,7 @@ export function checkWaitOptions(options: WaitOptions | undefined): WaitLimits {
 }
 
 /** Returns the function that cancels it. */
-function atDeadline(timeoutMs: number, expire: () => void): () => void {
+export function atDeadline(timeoutMs: number, expire: () => void): () => void {
   if (timeoutMs === Infinity) return () => {};
   const deadline = performance.now() + timeoutMs;
   const arm = (delayMs: number): ReturnType<typeof setTimeout> =>
@@ -37,20 +38,12 @@ function atDeadline(timeoutMs: number, expire: () => void): () => void {
   return () => clearTimeout(timer);
 }
 
-/** A watch reports at once on a process that has already exited. */
-function hasExited(process: Identity): boolean {
-  let exited = false;
-  processBackend().watchExit(process, { exited: () => exited = true, failed() {} })();
-  return exited;
-}
-
 /** Reports each exit by its index, and resolves when all have exited or the time is up. */
 export async function waitForExits(
   processes: readonly Identity[],
   { timeoutMs, signal }: WaitLimits,
   exited: (index: number, code: ExitCode) => void,
 ): Promise<void> {
-  const backend = processBackend();
   signal?.throwIfAborted();
   if (processes.length === 0) return;
   const cleanups: (() => void)[] = [];
@@ -73,7 +66,9 @@ export async function waitForExits(
       // After a busy event loop the timer comes before exits that happened in time. Their own
       // watches still have the codes, so those are waited for.
       const expire = (): void => {
-        for (const index of awaited) if (!hasExited(processes[index])) awaited.delete(index);
+        for (const index of awaited) {
+          if (!isKnownToHaveExited(processes[index])) awaited.delete(index);
+        }
         cleanups.push(atDeadline(LATE_REPORT_MS, resolve));
       };
       const abort = (): void => failed(signal?.reason);
@@ -87,7 +82,7 @@ export async function waitForExits(
             awaited.delete(index);
             exited(index, code);
           });
-        cleanups.push(backend.watchExit(process, { exited: report, failed }));
+        cleanups.push(watchExitCode(process, { exited: report, failed }));
       }
     });
   } finally {

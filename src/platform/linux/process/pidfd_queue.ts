@@ -2,7 +2,7 @@
 
 import { allocate } from "../../../ffi/library.ts";
 import { Struct } from "../../../ffi/struct.ts";
-import type { ExitQueue } from "../../common/exit_watcher.ts";
+import type { ExitQueue } from "../../common/exit_queue.ts";
 import type { ExitCode, Identity } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import type { ProcDirectory } from "./directory.ts";
@@ -66,9 +66,8 @@ export function openPidfdQueue(linux: Linux, proc: ProcDirectory): ExitQueue | n
     }
   }
 
-  async function dispatch(timeoutMs: number): Promise<void> {
-    // With these arguments the only failure is EINTR, after which the caller simply asks again.
-    const count = await symbols.epoll_wait(epoll, events, BATCH, timeoutMs);
+  /** A count of -1 can only mean EINTR with our arguments, and the next call makes up for it. */
+  function report(count: number): void {
     for (let index = 0; index < count; index++) {
       const token = new Struct(epollEvent, events, index * epollEvent.size).number("fd");
       if (token === WAKE_TOKEN) symbols.read(waker, allocate(ONE.length), ONE.length);
@@ -77,7 +76,14 @@ export function openPidfdQueue(linux: Linux, proc: ProcDirectory): ExitQueue | n
   }
 
   if (epoll >= 0 && waker >= 0 && register(waker, WAKE_TOKEN)) {
-    return { add, dispatch, close, wake: () => void symbols.write(waker, ONE, ONE.length) };
+    return {
+      descriptor: epoll,
+      add,
+      collect: () => report(symbols.epoll_wait_now(epoll, events, BATCH, 0)),
+      dispatch: (timeoutMs) => symbols.epoll_wait(epoll, events, BATCH, timeoutMs).then(report),
+      wake: () => void symbols.write(waker, ONE, ONE.length),
+      close,
+    };
   }
   close();
   return null;

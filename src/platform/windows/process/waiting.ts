@@ -1,7 +1,8 @@
 // A wait holds a handle from start to end: the exit code is kept only while someone does.
 
 import { NoSuchProcess } from "../../../errors.ts";
-import { type ExitQueue, ExitWatcher } from "../../common/exit_watcher.ts";
+import type { ExitQueue } from "../../common/exit_queue.ts";
+import { ExitWatcher } from "../../common/exit_watcher.ts";
 import type { ExitCode, ExitListener, Identity, ProcessBackend } from "../../interface/process.ts";
 import { C } from "../constants.ts";
 import type { Windows } from "../context.ts";
@@ -114,6 +115,10 @@ class HandleQueue implements ExitQueue {
     } finally {
       for (const { process } of waited) process.release();
     }
+    this.collect();
+  }
+
+  collect(): void {
     for (const { process, exited } of this.#members) {
       const code = process.poll();
       if (code !== undefined) exited(code);

@@ -1,0 +1,109 @@
+// Sending the caller's signal to each member once.
+
+import type { Subject } from "../../platform/interface/process.ts";
+import type { Moment } from "../../platform/interface/tree.ts";
+import { processBackend } from "../../platform/select.ts";
+import { hasExited, processCall } from "../identity.ts";
+import { type Member, withMember } from "./member.ts";
+import { Patience } from "./patience.ts";
+import type { Roster } from "./roster.ts";
+
+/** How long one delivery waits, in all, for forks that were under way when the tree was listed. */
+const FORK_PATIENCE_MS = 10;
+/** A tree may grow as fast as it is signalled, so one delivery follows this many generations. */
+const GENERATIONS = 16;
+
+function now(): Moment<Subject> {
+  const time = Date.now();
+  return processBackend().tree?.moment?.() ?? {
+    isAfterStartOf: (subject) =>
+      hasExited(subject) || processCall("createTime")(subject).getTime() <= time,
+  };
+}
+
+/** Whether a process has no say in what the signal does, so it cannot start a helper in answer. */
+export function isUncatchable(signal: number): boolean {
+  const { signals, tree } = processBackend();
+  return signal === signals.SIGKILL || signal === signals.SIGSTOP ||
+    tree?.killedExitCode !== undefined;
+}
+
+/**
+ * Runs `send` on these members in their order, and on the children that they turn out to have by
+ * then. A parent goes first, so that it cannot answer a child's end by starting the next command.
+ */
+export function sendToEach(
+  roster: Roster,
+  members: readonly Member[],
+  send: (member: Member, subject: Subject) => void,
+): void {
+  const patience = new Patience(FORK_PATIENCE_MS);
+  for (let generation = 0; members.length > 0 && generation < GENERATIONS; generation++) {
+    const newcomers: Member[] = [];
+    for (const member of members) {
+      let mustWait: boolean;
+      do {
+        mustWait = false;
+        withMember(member, (subject) => {
+          mustWait = !patience.isSpent && roster.mayBeForking(member, subject);
+          if (mustWait) return;
+          for (const newcomer of roster.lookBelow(member, subject)) newcomers.push(newcomer);
+          send(member, subject);
+        });
+        if (mustWait) patience.pause();
+      } while (mustWait);
+    }
+    members = newcomers;
+  }
+}
+
+/** One signal on its way through a tree. */
+export class Delivery {
+  /** Those that have got it, in that order. */
+  readonly reached: Member[] = [];
+  readonly #roster: Roster;
+  readonly #signal: number;
+  /** When the signal was last sent. An orphan is held against this, as its parent is unknown. */
+  #lastSentAt: Moment<Subject> | undefined;
+
+  constructor(roster: Roster, signal: number) {
+    this.#roster = roster;
+    this.#signal = signal;
+  }
+
+  /** Signals these members alone, and leaves their descendants to them. */
+  toRoots(roots: readonly Member[]): void {
+    sendToEach(this.#roster, roots, (member, subject) => {
+      if (roots.includes(member)) this.#send(member, subject);
+    });
+  }
+
+  /** Signals every member that has not had it, however young. */
+  toAll(members: readonly Member[] = this.#roster.members): void {
+    const due = members.filter(({ state }) => state === "found");
+    sendToEach(this.#roster, due, (member, subject) => this.#send(member, subject));
+  }
+
+  /** Signals the members that have been found since, if they began before their parent had it. */
+  toStragglers(): void {
+    const stragglers = this.#roster.members.filter(({ state }) => state === "found");
+    sendToEach(this.#roster, stragglers, (member, subject) => {
+      if (this.#isLate(member, subject)) member.state = "late";
+      else this.#send(member, subject);
+    });
+  }
+
+  #isLate({ parent }: Member, subject: Subject): boolean {
+    if (isUncatchable(this.#signal)) return false;
+    if (parent?.state === "late") return true;
+    const moment = parent?.signalledAt ?? this.#lastSentAt;
+    return moment !== undefined && !moment.isAfterStartOf(subject);
+  }
+
+  #send(member: Member, subject: Subject): void {
+    member.signalledAt = this.#lastSentAt = now();
+    processCall("sendSignal")(subject, this.#signal);
+    member.state = "signalled";
+    this.reached.push(member);
+  }
+}

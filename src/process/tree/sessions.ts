@@ -1,0 +1,75 @@
+// Sessions. Only a fork leads into a session, so all its members descend from its leader
+// (setsid(2)). That is not so for a process group: a shell puts `a | b` into one.
+
+import type { Identity, Subject } from "../../platform/interface/process.ts";
+import { processBackend } from "../../platform/select.ts";
+import { identityOf, isGone } from "../identity.ts";
+
+/**
+ * A session's ID may be given out again once it is empty. A session with no known member left is
+ * still taken for ours for this long, which is far shorter than the PIDs take to come round.
+ */
+const TRUST_MS = 1000;
+
+/** Null where the platform has no sessions, or the process has just left the table. */
+export function sessionOf(subject: Subject): number | null {
+  try {
+    return processBackend().calls.sid?.(subject) ?? null;
+  } catch (error) {
+    if (!isGone(error)) throw error;
+    return null;
+  }
+}
+
+/** The processes in these sessions, by session ID. */
+function membersBySession(sessions: ReadonlySet<number>): Map<number, Identity[]> {
+  const backend = processBackend();
+  if (sessions.size === 0) return new Map();
+  if (backend.tree?.sessionMembers) return backend.tree.sessionMembers(sessions);
+  const found = new Map<number, Identity[]>();
+  backend.scan({ fields: ["sid"] }, (subject) => {
+    const session = sessionOf(subject);
+    if (session === null || !sessions.has(session)) return;
+    if (!found.has(session)) found.set(session, []);
+    found.get(session)?.push(identityOf(subject));
+  }, () => {});
+  return found;
+}
+
+/** Whoever is in these sessions now. The caller must know that the IDs have not been reused. */
+export function sessionMembers(sessions: ReadonlySet<number>): Identity[] {
+  return [...membersBySession(sessions).values()].flat();
+}
+
+/** The sessions that members of one tree lead, or led. */
+export class LedSessions {
+  /** For each session, when it last held a known member, and how long that is proof enough. */
+  readonly #sessions = new Map<number, { provenAt: number; trustMs: number }>();
+
+  /** Follows its session if it leads one. `isTracked` says that its orphans are found anyway. */
+  note(subject: Subject, isTracked: boolean): void {
+    if (this.#sessions.has(subject.pid) || sessionOf(subject) !== subject.pid) return;
+    const trustMs = isTracked ? 0 : TRUST_MS;
+    this.#sessions.set(subject.pid, { provenAt: performance.now(), trustMs });
+  }
+
+  /** Stops following a session. */
+  drop(session: number): void {
+    this.#sessions.delete(session);
+  }
+
+  /** Their members. A session that may have become a stranger's is dropped. */
+  members(isMember: (process: Identity) => boolean): Identity[] {
+    const bySession = membersBySession(new Set(this.#sessions.keys()));
+    const now = performance.now();
+    return [...this.#sessions].flatMap(([id, session]) => {
+      const members = bySession.get(id) ?? [];
+      if (members.some(isMember)) session.provenAt = now;
+      else if (now - session.provenAt >= session.trustMs || members.some(({ pid }) => pid === id)) {
+        this.drop(id);
+        return [];
+      }
+      return members;
+    });
+  }
+}
