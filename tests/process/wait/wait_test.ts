@@ -47,7 +47,7 @@ for (const [kernel, use] of Object.entries(KERNELS)) {
       assertEquals([await exit, stateOf(stranger.pid)], [-15, "Z"]);
       assertEquals(await new Process(await tell("zombie 0")).wait(), 0);
       await tell(`reap ${stranger.pid}`);
-      assertEquals(await stranger.wait(), null);
+      assertEquals(await stranger.wait(), -15);
     }).finally(restore);
   });
 }
