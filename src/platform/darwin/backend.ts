@@ -1,3 +1,4 @@
+import { loadAverage } from "../bsd/load.ts";
 import type { Backend } from "../interface/backend.ts";
 import { clockReader } from "../posix/clock.ts";
 import { resourceCalls } from "../posix/resource.ts";
@@ -6,14 +7,18 @@ import { CONSTANTS, LIMIT_IDS } from "./constants.ts";
 import { darwinContext, type DarwinOptions } from "./context.ts";
 import { cpuCalls } from "./cpu.ts";
 import { diskPartitions, volumeUsage } from "./disks.ts";
-import { machHost } from "./mach.ts";
+import { heapCalls } from "./heap.ts";
+import { interfaceCalls } from "./interfaces.ts";
+import { battery } from "./iokit/battery.ts";
+import { diskIoCounters } from "./iokit/disk_io.ts";
+import { type FrameworkOptions, frameworks } from "./iokit/frameworks.ts";
 import { memoryCalls } from "./memory.ts";
 import { darwinProcesses } from "./processes.ts";
 import { users } from "./users.ts";
 
-export function darwinBackend(options: DarwinOptions): Backend {
+export function darwinBackend(options: DarwinOptions & FrameworkOptions): Backend {
   const darwin = darwinContext(options);
-  const mach = machHost(darwin);
+  const devices = frameworks(options);
   const processes = darwinProcesses(darwin);
   // Here this clock is the wall clock less the boot time, so it counts sleep as uptime(1) does.
   const timeSinceBoot = clockReader(darwin, CONSTANTS.CLOCK_MONOTONIC);
@@ -28,10 +33,15 @@ export function darwinBackend(options: DarwinOptions): Backend {
       // Nothing corrects the raw clock's rate, so it may run ahead on a Mac that never slept.
       awakeTime: () => Math.min(rawAwakeTime(), timeSinceBoot()),
       ...resourceCalls(darwin),
-      ...memoryCalls(darwin, mach),
-      ...cpuCalls(darwin, mach),
+      ...memoryCalls(darwin),
+      ...heapCalls(darwin),
+      ...cpuCalls(darwin),
+      ...interfaceCalls(darwin),
+      loadAverage: () => loadAverage(darwin),
       diskUsage: (path) => volumeUsage(darwin, path),
       diskPartitions: (all) => diskPartitions(darwin, all),
+      diskIoCounters: () => diskIoCounters(devices),
+      battery: () => battery(devices),
       netConnections: (kind) => netConnections(darwin, processes, kind),
       users: () => users(darwin),
     },

@@ -2,6 +2,7 @@ import { type LazyLibrary, lazyLibrary } from "../../ffi/library.ts";
 import { Sysctl } from "../bsd/sysctl.ts";
 import type { Arch } from "../interface/abi.ts";
 import { DARWIN_ABI } from "./layouts.ts";
+import { type Mach, machCalls } from "./mach.ts";
 import { type DarwinSymbols, LIBSYSTEM } from "./symbols.ts";
 
 export interface DarwinOptions {
@@ -16,10 +17,12 @@ export interface Darwin {
   readonly abi: typeof DARWIN_ABI;
   readonly libc: LazyLibrary<DarwinSymbols>;
   readonly sysctl: Sysctl;
+  readonly mach: Mach;
 }
 
 export function darwinContext(
   { arch, libc = lazyLibrary(LIBSYSTEM[arch]) }: DarwinOptions,
 ): Darwin {
-  return { arch, abi: DARWIN_ABI, libc, sysctl: new Sysctl({ abi: DARWIN_ABI, libc }) };
+  const sysctl = new Sysctl({ abi: DARWIN_ABI, libc });
+  return { arch, abi: DARWIN_ABI, libc, sysctl, mach: machCalls(libc) };
 }

@@ -1,13 +1,20 @@
 import type { Struct } from "../../ffi/struct.ts";
 import type { CpuTimes } from "../../types/system.ts";
+import { risingCounters } from "../common/counters.ts";
 import type { HostCalls } from "../interface/host.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import type { FieldOf } from "./layouts.ts";
-import type { MachHost } from "./mach.ts";
 
 type CpuState = FieldOf<"processor_cpu_load_info">;
-type CpuCall = "cpuTimes" | "percpuTimes" | "physicalCpuCount" | "percpuFreq" | "containerLimits";
+type CpuCall =
+  | "cpuTimes"
+  | "percpuTimes"
+  | "cpuStats"
+  | "cpuCount"
+  | "physicalCpuCount"
+  | "percpuFreq"
+  | "containerLimits";
 
 function sumTimes(cpus: Struct<CpuState>[], ticksPerSecond: number): CpuTimes {
   const seconds = (state: CpuState): number =>
@@ -27,11 +34,12 @@ function sumTimes(cpus: Struct<CpuState>[], ticksPerSecond: number): CpuTimes {
   };
 }
 
-export function cpuCalls({ libc, sysctl }: Darwin, mach: MachHost): Pick<HostCalls, CpuCall> {
+export function cpuCalls({ libc, sysctl, mach }: Darwin): Pick<HostCalls, CpuCall> {
   const ticksPerSecond = (): number => Number(libc().symbols.sysconf(CONSTANTS._SC_CLK_TCK));
   const onlineCpus = (): number => Number(libc().symbols.sysconf(CONSTANTS._SC_NPROCESSORS_ONLN));
   const megahertz = (name: string): number | null =>
     (sysctl.optionalNumber(name) ?? 0) / 1e6 || null;
+  const rising = risingCounters({ count: 2 ** 32 });
 
   return {
     // The kernel's own sum wraps at 32 bits, and is served from a cache to those who ask often.
@@ -42,6 +50,14 @@ export function cpuCalls({ libc, sysctl }: Darwin, mach: MachHost): Pick<HostCal
       return mach.cpuTicks().map((ticks, cpu) => ({ cpu, ...sumTimes([ticks], rate) }));
     },
 
+    // The kernel publishes no other count for the whole machine.
+    cpuStats() {
+      const cpus = mach.cpuInterrupts()?.map((count, cpu) => ({ name: `cpu${cpu}`, count }));
+      const interrupts = cpus ? rising(cpus).reduce((sum, { count }) => sum + count, 0) : null;
+      return { ctxSwitches: null, interrupts, softInterrupts: null, syscalls: null };
+    },
+
+    cpuCount: onlineCpus,
     physicalCpuCount: () => sysctl.optionalNumber("hw.physicalcpu"),
 
     percpuFreq() {

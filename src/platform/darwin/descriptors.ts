@@ -21,8 +21,7 @@ export function listDescriptors(subject: DarwinSubject): { fd: number; type: num
       const table = allocate(capacity * layout.size);
       // 0 is a failure, or a process that has no descriptors.
       libc.clearErrno();
-      const size = libc.symbols
-        .proc_pidinfo(subject.pid, CONSTANTS.PROC_PIDLISTFDS, 0n, table, table.length);
+      const size = subject.pidinfo(CONSTANTS.PROC_PIDLISTFDS, table);
       if (size <= 0 && libc.errno() !== 0) throw subject.failure("proc_pidinfo", FACT);
       // A table that does not fit is cut without an error.
       if (size === table.length) continue;

@@ -1,6 +1,7 @@
 // The records of macOS. They are the same on both architectures.
 
 import { array, bytes, i16, i32, i64, i8, layout, u16, u32, u64, u8 } from "../../ffi/struct.ts";
+import { interfaceStructs } from "../bsd/interfaces.ts";
 import { BSD_SIGNALS } from "../bsd/layouts.ts";
 import { type PosixAbi, rusageLayout, TIMESPEC } from "../posix/layouts.ts";
 import { CONSTANTS, ERRNOS, LIMIT_IDS } from "./constants.ts";
@@ -76,14 +77,39 @@ export const STRUCTS = {
   proc_taskinfo: layout("struct proc_taskinfo", 96, {
     vms: u64(0, "pti_virtual_size"),
     rss: u64(8, "pti_resident_size"),
+    faults: i32(52, "pti_faults"),
+    pageins: i32(56, "pti_pageins"),
+    switches: i32(80, "pti_csw"),
     threads: i32(84, "pti_threadnum"),
     runningThreads: i32(88, "pti_numrunning"),
   }),
-  rusage_info: layout("struct rusage_info_v1", 144, {
+  proc_threadinfo: layout("struct proc_threadinfo", 112, {
+    user: u64(0, "pth_user_time"),
+    system: u64(8, "pth_system_time"),
+    name: bytes(48, 64, "pth_name"),
+  }),
+  proc_regioninfo: layout("struct proc_regioninfo", 96, {
+    references: u32(52, "pri_ref_count"),
+    shareMode: u32(60, "pri_share_mode"),
+    privatePages: u32(64, "pri_private_pages_resident"),
+    sharedPages: u32(68, "pri_shared_pages_resident"),
+    address: u64(80, "pri_address"),
+    size: u64(88, "pri_size"),
+  }),
+  task_vm_info: layout("struct task_vm_info", 372, {
+    peakRss: u64(24, "resident_size_peak"),
+    anonymous: u64(48, "internal"),
+    file: u64(64, "external"),
+    compressed: u64(120),
+  }),
+  rusage_info: layout("struct rusage_info_v2", 160, {
     user: u64(16, "ri_user_time"),
     system: u64(24, "ri_system_time"),
+    footprint: u64(72, "ri_phys_footprint"),
     childrenUser: u64(96, "ri_child_user_time"),
     childrenSystem: u64(104, "ri_child_system_time"),
+    readBytes: u64(144, "ri_diskio_bytesread"),
+    writeBytes: u64(152, "ri_diskio_byteswritten"),
   }),
   proc_vnodepathinfo: layout("struct proc_vnodepathinfo", 2352, {
     cwd: bytes(152, 1024, "pvi_cdir.vip_path"),
@@ -132,14 +158,45 @@ export const STRUCTS = {
     state: i32(292, "t_state"),
   }),
 
+  ...interfaceStructs({ ifaddrs: 56, sockaddr_dl: 20 }),
+  if_data: layout("struct if_data", 96, {
+    mtu: u32(8, "ifi_mtu"),
+    baudrate: u32(16, "ifi_baudrate"),
+  }),
+  ifmediareq: layout("struct ifmediareq", 44, {
+    name: bytes(0, 16, "ifm_name"),
+    status: i32(24, "ifm_status"),
+    active: i32(28, "ifm_active"),
+  }),
+  ifmibdata: layout("struct ifmibdata", 180, {
+    name: bytes(0, 16, "ifmd_name"),
+    dropsOut: u32(32, "ifmd_snd_drops"),
+    baudrate: u64(68, "ifmd_data.ifi_baudrate"),
+    packetsReceived: u64(76, "ifmd_data.ifi_ipackets"),
+    errorsIn: u64(84, "ifmd_data.ifi_ierrors"),
+    packetsSent: u64(92, "ifmd_data.ifi_opackets"),
+    errorsOut: u64(100, "ifmd_data.ifi_oerrors"),
+    bytesReceived: u64(116, "ifmd_data.ifi_ibytes"),
+    bytesSent: u64(124, "ifmd_data.ifi_obytes"),
+    dropsIn: u64(148, "ifmd_data.ifi_iqdrops"),
+  }),
+
+  malloc_statistics: layout("struct malloc_statistics_t", 32, {
+    used: u64(8, "size_in_use"),
+    reserved: u64(24, "size_allocated"),
+  }),
   vm_statistics64: layout("struct vm_statistics64", 160, {
     free: u32(0, "free_count"),
     active: u32(4, "active_count"),
     inactive: u32(8, "inactive_count"),
+    wired: u32(12, "wire_count"),
+    purgeable: u32(88, "purgeable_count"),
     speculative: u32(92, "speculative_count"),
     swapins: u64(112),
     swapouts: u64(120),
+    compressor: u32(128, "compressor_page_count"),
     fileBacked: u32(136, "external_page_count"),
+    anonymous: u32(140, "internal_page_count"),
   }),
   xsw_usage: layout("struct xsw_usage", 32, {
     total: u64(0, "xsu_total"),
@@ -166,3 +223,13 @@ export const DARWIN_ABI = {
   structs: STRUCTS,
   maxrssUnit: 1,
 } as const satisfies PosixAbi;
+
+/** What only the kernel of Apple silicon has. It answers a program under Rosetta too. */
+export const APPLE_SILICON_ABI = {
+  constants: { PROCESSOR_CPU_STAT: 0x1000_0003 },
+  structs: {
+    processor_cpu_stat: layout("struct processor_cpu_stat", 36, {
+      interrupts: u32(0, "irq_ex_cnt"),
+    }),
+  },
+} as const;

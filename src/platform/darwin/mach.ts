@@ -1,27 +1,31 @@
 // The figures that only the kernel's Mach half keeps.
 
 import { SystemCallError } from "../../errors.ts";
-import { allocate, readMemory } from "../../ffi/library.ts";
-import { Struct } from "../../ffi/struct.ts";
+import { allocate, type LazyLibrary, readMemory } from "../../ffi/library.ts";
+import { type Layout, Struct } from "../../ffi/struct.ts";
 import { once } from "../../memo.ts";
 import { bytesNeeded, unknownRecord } from "../bsd/sysctl.ts";
 import { CONSTANTS } from "./constants.ts";
-import type { Darwin } from "./context.ts";
-import { type FieldOf, STRUCTS } from "./layouts.ts";
+import { APPLE_SILICON_ABI, type FieldOf, STRUCTS } from "./layouts.ts";
+import type { DarwinSymbols } from "./symbols.ts";
 
-export interface MachHost {
+export interface Mach {
   /** The unit of `memory`'s counts. Under Rosetta it is four of the caller's own pages. */
   kernelPageSize(): number;
   memory(): Struct<FieldOf<"vm_statistics64">>;
   /** One record for each CPU. */
   cpuTicks(): Struct<FieldOf<"processor_cpu_load_info">>[];
+  /** One count of 32 bits for each CPU; null on Intel, whose kernel does not tell. */
+  cpuInterrupts(): number[] | null;
+  /** Of whichever process has the PID now; null if the kernel refuses, or none has. */
+  taskMemory(pid: number): Struct<FieldOf<"task_vm_info">> | null;
 }
 
 /** Mach measures a reply in ints. */
 const INT_BYTES = 4;
 
 /** A Mach call returns its own error number, and leaves errno alone. */
-function check(call: string, result: number): void {
+export function checkKernReturn(call: string, result: number): void {
   if (result === CONSTANTS.KERN_SUCCESS) return;
   throw new SystemCallError(call, result, `kern_return_t ${result}`, "the kernel gave an error");
 }
@@ -33,15 +37,34 @@ function cell(initial = 0): { bytes: Uint8Array; value(): bigint } {
   return { bytes, value: () => words[0] };
 }
 
-export function machHost({ libc }: Darwin): MachHost {
+export function machCalls(libc: LazyLibrary<DarwinSymbols>): Mach {
   // Each of these calls takes a reference to its port, so each is made once.
   const host = once(() => libc().symbols.mach_host_self());
   const task = once(() => libc().symbols.task_self_trap());
 
+  function eachCpu<Key extends string>(flavor: number, layout: Layout<Key>): Struct<Key>[] {
+    const { host_processor_info, vm_deallocate } = libc().symbols;
+    const [cpus, address, count] = [cell(), cell(), cell()];
+    checkKernReturn(
+      "host_processor_info",
+      host_processor_info(host(), flavor, cpus.bytes, address.bytes, count.bytes),
+    );
+    const size = Number(count.value()) * INT_BYTES;
+    try {
+      const length = Number(cpus.value());
+      if (size !== length * layout.size) throw unknownRecord(layout.cType, size / length);
+      const reply = readMemory(address.value(), size);
+      return Array.from({ length }, (_, cpu) => new Struct(layout, reply, cpu * layout.size));
+    } finally {
+      // The kernel mapped the reply into this process.
+      vm_deallocate(task(), address.value(), size);
+    }
+  }
+
   return {
     kernelPageSize: once(() => {
       const size = cell();
-      check("host_page_size", libc().symbols.host_page_size(host(), size.bytes));
+      checkKernReturn("host_page_size", libc().symbols.host_page_size(host(), size.bytes));
       return Number(size.value());
     }),
 
@@ -59,32 +82,41 @@ export function machHost({ libc }: Darwin): MachHost {
         reply = allocate(Number(count.value()) * INT_BYTES);
         result = ask();
       }
-      check("host_statistics64", result);
+      checkKernReturn("host_statistics64", result);
       // The record grows between releases; the kernel fills the longest version that fits.
       const filled = Number(count.value()) * INT_BYTES;
       if (filled < bytesNeeded(layout)) throw unknownRecord(layout.cType, filled);
       return new Struct(layout, reply);
     },
 
-    cpuTicks() {
-      const layout = STRUCTS.processor_cpu_load_info;
-      const { host_processor_info, vm_deallocate } = libc().symbols;
-      const [cpus, address, count] = [cell(), cell(), cell()];
-      const flavor = CONSTANTS.PROCESSOR_CPU_LOAD_INFO;
-      check(
-        "host_processor_info",
-        host_processor_info(host(), flavor, cpus.bytes, address.bytes, count.bytes),
-      );
-      const size = Number(count.value()) * INT_BYTES;
+    cpuTicks: () => eachCpu(CONSTANTS.PROCESSOR_CPU_LOAD_INFO, STRUCTS.processor_cpu_load_info),
+
+    cpuInterrupts() {
+      const { constants, structs } = APPLE_SILICON_ABI;
       try {
-        const length = Number(cpus.value());
-        if (size !== length * layout.size) throw unknownRecord(layout.cType, size / length);
-        const reply = readMemory(address.value(), size);
-        return Array.from({ length }, (_, cpu) => new Struct(layout, reply, cpu * layout.size));
-      } finally {
-        // The kernel mapped the reply into this process.
-        vm_deallocate(task(), address.value(), size);
+        // The 64-bit flavor is no better: the kernel counts in its low half only (arm64/locore.s).
+        return eachCpu(constants.PROCESSOR_CPU_STAT, structs.processor_cpu_stat)
+          .map((cpu) => cpu.number("interrupts"));
+      } catch (error) {
+        if (error instanceof SystemCallError && error.errno === CONSTANTS.KERN_FAILURE) return null;
+        throw error;
       }
+    },
+
+    taskMemory(pid) {
+      const { task_name_for_pid, task_info, mach_port_deallocate } = libc().symbols;
+      // A name port is enough for task_info. task_for_pid would need a debugger's rights, and can
+      // hang on a machine without a screen (psutil, issue 2885).
+      const name = cell();
+      const result = task_name_for_pid(task(), pid, name.bytes);
+      const port = Number(name.value());
+      if (result !== CONSTANTS.KERN_SUCCESS || port === 0) return null;
+      const info = new Struct(STRUCTS.task_vm_info);
+      // The first revision has all that we read. Asking for more than a kernel has is logged.
+      const count = cell(CONSTANTS.TASK_VM_INFO_REV0_COUNT);
+      const answered = task_info(port, CONSTANTS.TASK_VM_INFO, info.bytes, count.bytes);
+      mach_port_deallocate(task(), port);
+      return answered === CONSTANTS.KERN_SUCCESS ? info : null;
     },
   };
 }

@@ -2,17 +2,19 @@ import type { HostCalls } from "../interface/host.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";
-import type { MachHost } from "./mach.ts";
 
 export function memoryCalls(
-  { sysctl }: Darwin,
-  mach: MachHost,
+  { sysctl, mach }: Darwin,
 ): Pick<HostCalls, "virtualMemory" | "swapMemory"> {
   return {
     virtualMemory() {
       const pages = mach.memory();
       const pageSize = mach.kernelPageSize();
       const free = pages.number("free");
+      const wired = pages.number("wired");
+      const compressed = pages.number("compressor");
+      // Activity Monitor calls this "App Memory".
+      const ofApps = Math.max(0, pages.number("anonymous") - pages.number("purgeable"));
       return {
         total: sysctl.number("hw.memsize"),
         available: (free + pages.number("inactive")) * pageSize,
@@ -24,6 +26,9 @@ export function memoryCalls(
         cached: pages.number("fileBacked") * pageSize,
         shared: null,
         slab: null,
+        wired: wired * pageSize,
+        compressed: compressed * pageSize,
+        inUse: (ofApps + wired + compressed) * pageSize,
       };
     },
 

@@ -11,8 +11,10 @@ import { connections } from "./connections.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { listDescriptors, openFiles } from "./descriptors.ts";
+import { memoryDetails } from "./memory_details.ts";
 import { programCalls } from "./program.ts";
 import type { DarwinSubject } from "./subject.ts";
+import { threads } from "./threads.ts";
 import { usageRate } from "./usage_rate.ts";
 
 type Calls = Partial<ProcessCalls<DarwinSubject>>;
@@ -150,6 +152,23 @@ export function processCalls(darwin: Darwin): Calls {
       const task = subject.task();
       return { rss: task.number("rss"), vms: task.number("vms") };
     },
+    memoryDetails,
+    pageFaults(subject) {
+      const task = subject.task();
+      const major = task.number("pageins");
+      // The kernel's count of faults includes those that had to read a page in.
+      return { minor: Math.max(0, task.number("faults") - major), major };
+    },
+    contextSwitches: (subject) => ({
+      total: subject.task().number("switches"),
+      voluntary: null,
+      involuntary: null,
+    }),
+    ioCounters(subject) {
+      const usage = subject.usage();
+      return { readBytes: usage.number("readBytes"), writeBytes: usage.number("writeBytes") };
+    },
+    threads,
     numThreads: (subject) => subject.task().number("threads"),
     cwd: (subject) => subject.directories().text("cwd"),
     root(subject) {

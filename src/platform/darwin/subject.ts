@@ -76,11 +76,12 @@ export class DarwinSubject extends PidSubject<ProcessRecord> {
   /** Null if it is refused, or another process's. */
   #bsdInfo(argument: bigint): Struct<FieldOf<"proc_bsdinfo">> | null {
     const info = new Struct(STRUCTS.proc_bsdinfo);
-    const length = this.#ask(CONSTANTS.PROC_PIDTBSDINFO, info.bytes, argument);
+    const length = this.pidinfo(CONSTANTS.PROC_PIDTBSDINFO, info.bytes, argument);
     return length === info.bytes.length && stampOf(info) === this.stamp ? info : null;
   }
 
-  #ask(flavor: number, reply: Uint8Array, argument = 0n): number {
+  /** One call of proc_pidinfo. Gives the length of the reply, or 0 for a failure. */
+  pidinfo(flavor: number, reply: Uint8Array, argument = 0n): number {
     return this.darwin.libc().symbols.proc_pidinfo(this.pid, flavor, argument, reply, reply.length);
   }
 
@@ -109,7 +110,7 @@ export class DarwinSubject extends PidSubject<ProcessRecord> {
   #record<Key extends string>(fact: string, flavor: number, layout: Layout<Key>): Struct<Key> {
     return this.fetch(fact, () => {
       const record = new Struct(layout);
-      this.requireWhole("proc_pidinfo", fact, layout, this.#ask(flavor, record.bytes));
+      this.requireWhole("proc_pidinfo", fact, layout, this.pidinfo(flavor, record.bytes));
       return record;
     });
   }
@@ -129,8 +130,8 @@ export class DarwinSubject extends PidSubject<ProcessRecord> {
     const usage = new Struct(STRUCTS.rusage_info);
     const { proc_pid_rusage } = this.darwin.libc().symbols;
     try {
-      if (proc_pid_rusage(this.pid, CONSTANTS.RUSAGE_INFO_V1, usage.bytes) < 0) {
-        throw this.failure("proc_pid_rusage", "CPU times");
+      if (proc_pid_rusage(this.pid, CONSTANTS.RUSAGE_INFO_V2, usage.bytes) < 0) {
+        throw this.failure("proc_pid_rusage", "resource usage");
       }
     } finally {
       this.lookAgain();

@@ -1,5 +1,7 @@
 import type { LibrarySpec, SymbolTable } from "../../ffi/symbols.ts";
+import { INTERFACE_SYMBOLS } from "../bsd/interfaces.ts";
 import { KQUEUE_SYMBOLS } from "../bsd/kqueue.ts";
+import { LOAD_SYMBOLS } from "../bsd/load.ts";
 import { SYSCTL_SYMBOLS } from "../bsd/sysctl.ts";
 import { POSIX_SYMBOLS } from "../posix/symbols.ts";
 import type { Arch } from "../interface/abi.ts";
@@ -9,6 +11,8 @@ const SYMBOLS = {
   ...POSIX_SYMBOLS,
   ...SYSCTL_SYMBOLS,
   ...KQUEUE_SYMBOLS,
+  ...INTERFACE_SYMBOLS,
+  ...LOAD_SYMBOLS,
   getsid: { parameters: ["i32"], result: "i32" },
   // device, type, name, size
   devname_r: { parameters: ["i32", "u16", "buffer", "i32"], result: "usize" },
@@ -17,6 +21,16 @@ const SYMBOLS = {
   getfsstat: { parameters: ["buffer", "i32", "i32"], result: "i32" },
   // path, struct attrlist *, reply, bytes, options
   getattrlist: { parameters: ["buffer", "buffer", "buffer", "usize", "u32"], result: "i32" },
+
+  // domain, type, protocol
+  socket: { parameters: ["i32", "i32", "i32"], result: "i32" },
+  // The system call behind the variadic ioctl (libsyscall/wrappers/ioctl.c): fd, request, argument
+  __ioctl: { parameters: ["i32", "u64", "buffer"], result: "i32", optional: true },
+
+  // zone, malloc_statistics_t *
+  malloc_zone_statistics: { parameters: ["usize", "buffer"], result: "void" },
+  // zone, goal in bytes
+  malloc_zone_pressure_relief: { parameters: ["usize", "usize"], result: "void" },
 
   setutxent: { parameters: [], result: "void" },
   getutxent: { parameters: [], result: "usize" },
@@ -40,6 +54,12 @@ const SYMBOLS = {
   host_statistics64: { parameters: ["u32", "i32", "buffer", "buffer"], result: "i32" },
   // host, flavor, count of CPUs, address of the reply, its count of ints
   host_processor_info: { parameters: ["u32", "i32", "buffer", "buffer", "buffer"], result: "i32" },
+  // own task, pid, mach_port_name_t *
+  task_name_for_pid: { parameters: ["u32", "i32", "buffer"], result: "i32" },
+  // task, flavor, reply, its count of ints
+  task_info: { parameters: ["u32", "u32", "buffer", "buffer"], result: "i32" },
+  // task, port
+  mach_port_deallocate: { parameters: ["u32", "u32"], result: "i32" },
   // task, address, bytes
   vm_deallocate: { parameters: ["u32", "usize", "usize"], result: "i32" },
 } as const satisfies SymbolTable;

@@ -14,7 +14,7 @@ const EMULATED_RATE = 1e9;
 function measuredRate(darwin: Darwin): number {
   const { utime, stime } = resourceCalls(darwin).getrusage("self");
   const usage = new Struct(STRUCTS.rusage_info);
-  if (darwin.libc().symbols.proc_pid_rusage(ownPid(), CONSTANTS.RUSAGE_INFO_V1, usage.bytes) < 0) {
+  if (darwin.libc().symbols.proc_pid_rusage(ownPid(), CONSTANTS.RUSAGE_INFO_V2, usage.bytes) < 0) {
     throw lastError(darwin, "proc_pid_rusage");
   }
   return (usage.number("user") + usage.number("system")) / (utime + stime);

@@ -23,7 +23,19 @@ const PRIVATE = [
   "cmdline", "environ", "cwd", "root", "numThreads", "numFds", "openFiles", "connections",
 ] as const;
 /** Every getter that asks the kernel again by PID. */
-const BY_PID = [...PRIVATE, "exe", "sid", "status", "cpuTimes", "memoryInfo"] as const;
+const BY_PID = [
+  ...PRIVATE,
+  "exe",
+  "sid",
+  "status",
+  "cpuTimes",
+  "memoryInfo",
+  "threads",
+  "ioCounters",
+  "memoryDetails",
+  "pageFaults",
+  "contextSwitches",
+] as const;
 
 function assertGone(call: () => unknown, name: string) {
   assertEquals(assertThrows(call, NoSuchProcess, "", name).name, "NoSuchProcess", name);

@@ -8,12 +8,17 @@ import { withPuppet } from "../../support/puppet.ts";
 import { countOf, type Mac, macTest } from "./stand_in.ts";
 
 function machHoldings(mac: Mac) {
-  return { ports: countOf(mac, "held_port_references"), bytes: countOf(mac, "held_reply_bytes") };
+  return {
+    ports: countOf(mac, "held_port_references"),
+    taskNames: countOf(mac, "held_task_names"),
+    bytes: countOf(mac, "held_reply_bytes"),
+    objects: countOf(mac, "held_objects"),
+  };
 }
 
 const descriptors = () => readdirSync("/proc/self/fd").length;
 
-macTest("no call keeps a Mach port, a reply or a descriptor", async (mac) => {
+macTest("no call keeps a Mach port, a reply, a framework's object or a descriptor", async (mac) => {
   const calls = Object.entries(FEATURES)
     .filter(([name, { offeredBy }]) => name !== "Process.wait" && offeredBy(backend()));
   const callAll = async () => {
@@ -25,7 +30,7 @@ macTest("no call keeps a Mach port, a reply or a descriptor", async (mac) => {
   for (let round = 0; round < 3; round++) await callAll();
   await mac.kit.withFaults({ recordSizeDelta: 8 }, () => assertThrows(() => api.cpuTimes()));
   // The host's port and the task's, once each.
-  assertEquals(machHoldings(mac), { ports: ports + 2, bytes: 0 });
+  assertEquals(machHoldings(mac), { ports: ports + 2, taskNames: 0, bytes: 0, objects: 0 });
   await until("no descriptor is left", () => descriptors() <= open, 5000);
 });
 

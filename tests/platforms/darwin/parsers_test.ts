@@ -1,8 +1,9 @@
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import fc from "fast-check";
 import { Unsupported } from "../../../src/errors.ts";
 import { Struct } from "../../../src/ffi/struct.ts";
 import { CONSTANTS } from "../../../src/platform/darwin/constants.ts";
+import { parseInterfaceTable } from "../../../src/platform/darwin/interfaces.ts";
 import { STRUCTS } from "../../../src/platform/darwin/layouts.ts";
 import { decodeSocket, parseSocketTable } from "../../../src/platform/darwin/socket_records.ts";
 import { parseStartStrings } from "../../../src/platform/darwin/start_strings.ts";
@@ -101,6 +102,25 @@ test("macOS: no reply makes a parser fail or hang, other than as Unsupported", (
       } catch (error) {
         assert(error instanceof Unsupported, String(error));
       }
+    }),
+    SEEDED,
+  );
+});
+
+test("macOS: any table of interfaces gives its named records, or is Unsupported", () => {
+  const layout = STRUCTS.ifmibdata;
+  const row = fc.tuple(fc.constantFrom("", "lo0", "bridge100", "x".repeat(15)), fc.maxSafeNat());
+  fc.assert(
+    fc.property(fc.array(row), fc.integer({ min: 1, max: layout.size - 1 }), (rows, extra) => {
+      const table = new Uint8Array(rows.length * layout.size + extra);
+      for (const [index, [name, count]] of rows.entries()) {
+        const record = new Struct(layout, table, index * layout.size).set("bytesSent", count);
+        record.raw("name").set(encode(name));
+      }
+      const parsed = parseInterfaceTable(table.subarray(0, -extra))
+        .map((record) => [record.text("name"), record.number("bytesSent")]);
+      assertEquals(parsed, rows.filter(([name]) => name !== ""));
+      assertThrows(() => parseInterfaceTable(table), Unsupported);
     }),
     SEEDED,
   );

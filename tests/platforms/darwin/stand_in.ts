@@ -1,6 +1,7 @@
 // The macOS backend, bound to a libSystem that is built from the real headers.
 
 import { darwinBackend } from "../../../src/platform/darwin/backend.ts";
+import { CORE_FOUNDATION, IOKIT } from "../../../src/platform/darwin/iokit/symbols.ts";
 import { LIBSYSTEM } from "../../../src/platform/darwin/symbols.ts";
 import { useBackend } from "../../../src/platform/select.ts";
 import type { Arch } from "../../../src/platform/interface/abi.ts";
@@ -13,24 +14,28 @@ export const ARCHES: Arch[] = ["x64", "arm64"];
 /** In the order of their bits in xnu.h. */
 const QUIRKS = [
   "rosetta",
+  "rosettaConverts",
   "sandboxed",
   "oldVmRecord",
+  "cachedVmRecord",
   "manyMounts",
   "noVolumeSpace",
+  "apfsVolumes",
+  "ownSocketsOnly",
+  "noDevices",
+  "wrappedCounters",
   "restricted",
   "exiting",
   "traced",
   "noDescriptors",
   "closesFiles",
+  "endsThreads",
   "onEjectedDisk",
+  "onLostServer",
   "longExitCode",
   "longerTaskRecord",
-  "onLostServer",
-  "cachedVmRecord",
-  "rosettaConverts",
-  "ownSocketsOnly",
   "rootsChildren",
-  "apfsVolumes",
+  "compressed",
 ] as const;
 
 /** Some quirks are the machine's, and some those of the process `pid`. */
@@ -43,15 +48,42 @@ export function startedLater(pid: number, seconds = 1): Faults {
   return { custom: [0, pid, seconds] };
 }
 
-const PARTS = ["identity", "process", "descriptors", "machine"];
+/** In the order of SUPPLIES in xnu_frameworks.c. */
+const POWER_SUPPLIES = [
+  "discharging",
+  "estimating",
+  "charging",
+  "removed",
+  "garbled",
+  "upsOnly",
+  "none",
+] as const;
+
+export function powerSupply(name: typeof POWER_SUPPLIES[number]): Faults {
+  return { custom: [0, 0, 0, POWER_SUPPLIES.indexOf(name)] };
+}
+
+const PARTS = [
+  "identity",
+  "process",
+  "activity",
+  "descriptors",
+  "machine",
+  "network",
+  "frameworks",
+];
 
 function build(arch: Arch) {
   const kit = standIn({
     target: { os: "darwin", arch },
     sources: PARTS.map((part) => new URL(`xnu_${part}.c`, import.meta.url)),
   });
-  const libc = kit.library(LIBSYSTEM[arch]);
-  return { arch, kit, backend: () => darwinBackend({ arch, libc }) };
+  const libraries = {
+    libc: kit.library(LIBSYSTEM[arch]),
+    iokit: kit.library(IOKIT),
+    coreFoundation: kit.library(CORE_FOUNDATION),
+  };
+  return { arch, kit, backend: () => darwinBackend({ arch, ...libraries }) };
 }
 
 export const MACS = { x64: build("x64"), arm64: build("arm64") };

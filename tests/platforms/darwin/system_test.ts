@@ -2,9 +2,18 @@ import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/ass
 import { statfsSync } from "node:fs";
 import { cpus, tmpdir, totalmem, uptime } from "node:os";
 import * as api from "../../../mod.ts";
+import { lazyLibrary } from "../../../src/ffi/library.ts";
 import { darwinBackend } from "../../../src/platform/darwin/backend.ts";
 import { test } from "../../support/test.ts";
 import { macTest, quirk } from "./stand_in.ts";
+
+const GLIBC = lazyLibrary({
+  names: ["libc.so.6"],
+  symbols: {
+    malloc: { parameters: ["usize"], result: "usize" },
+    free: { parameters: ["usize"], result: "void" },
+  },
+});
 
 test("macOS: making the backend opens no library", () => {
   const libc = () => {
@@ -15,7 +24,9 @@ test("macOS: making the backend opens no library", () => {
 });
 
 function assertMemory(pageSize: number) {
-  const { total, available, free, buffers } = api.virtualMemory();
+  const { total, available, free, buffers, wired, compressed, inUse } = api.virtualMemory();
+  // In use are the apps' pages that cannot be purged, the wired ones and the compressor's own.
+  assertEquals([wired, compressed, inUse], [3000, 2000, 13_600].map((pages) => pages * pageSize));
   assertEquals([total, buffers], [totalmem(), null]);
   assert(free > 0 && free < available && available <= total);
   assertEquals(api.swapMemory(), {
@@ -57,6 +68,30 @@ macTest("CPU times are the sum of each CPU's", () => {
   const idle = cpus().reduce((sum, { times }) => sum + times.idle, 0) / 1000;
   assertAlmostEquals(api.cpuTimes().idle, idle, 10);
   assertEquals(api.percpuTimes().map(({ cpu }) => cpu), [...cpus().keys()]);
+});
+
+macTest("only Apple silicon counts interrupts, and they outlast a wrap", async ({ arch, kit }) => {
+  const none = { ctxSwitches: null, interrupts: null, softInterrupts: null, syscalls: null };
+  const each = (count: number) => ({ ...none, interrupts: count * cpus().length });
+  if (arch === "x64") {
+    assertEquals(api.cpuStats(), none);
+    assertEquals(await kit.withFaults(quirk("rosetta"), api.cpuStats), each(2 ** 32 - 5));
+  } else {
+    assertEquals(api.cpuStats(), each(2 ** 32 - 5));
+    assertEquals(await kit.withFaults(quirk("wrappedCounters"), api.cpuStats), each(2 ** 32 + 5));
+  }
+});
+
+macTest("the native heap grows by what malloc gives out", ({ kit }) => {
+  const size = 64 * 2 ** 20;
+  const { malloc, free } = GLIBC().symbols;
+  const before = api.nativeHeap();
+  const block = malloc(size);
+  const after = api.nativeHeap();
+  free(block);
+  assertAlmostEquals(after.used - before.used, size, size / 4);
+  assert(after.mapped === null && after.free! < after.used);
+  assertEquals(kit.callsDuring(api.trimNativeHeap), ["malloc_zone_pressure_relief"]);
 });
 
 macTest(

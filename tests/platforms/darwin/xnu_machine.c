@@ -1,4 +1,5 @@
 #include <mach/mach.h>
+#include <malloc/malloc.h>
 #include <stdio.h>
 #include <sys/mount.h>
 #include <sys/sysctl.h>
@@ -25,6 +26,10 @@ int sysctl(int *mib, u_int count, void *old, size_t *size, void *fresh, size_t f
   if (count == 2 && mib[0] == CTL_VM && mib[1] == VM_SWAPUSAGE) {
     struct xsw_usage swap[2] = {{3 << 29, 1 << 29, 2 << 29, KERNEL_PAGE_SIZE}};
     return reply(swap, record_size(sizeof *swap), old, size);
+  }
+  const int INTERFACES[] = {CTL_NET, PF_LINK, NETLINK_GENERIC, IFMIB_IFALLDATA};
+  if (count == 6 && !memcmp(mib, INTERFACES, sizeof INTERFACES) && mib[5] == IFDATA_GENERAL) {
+    return interface_table(old, size);
   }
   if (count < 2 || mib[0] != CTL_KERN) return fail(ENOENT);
   if (mib[1] == KERN_ARGMAX) return reply_int(ARG_MAX, old, size);
@@ -54,7 +59,6 @@ int sysctlbyname(const char *name, void *old, size_t *size, void *fresh, size_t 
 
 // ---------------------------------------------------------------- Mach
 
-enum { HOST_NAME = 0x1a03, TASK_NAME = 0x203 };
 static int port_references, mapped_bytes;
 
 // For the tests of leaks.
@@ -80,6 +84,11 @@ kern_return_t host_statistics64(host_t host, host_flavor_t flavor, host_info64_t
       .active_count = real.active / KERNEL_PAGE_SIZE,
       .inactive_count = MAX(0, real.available - real.free) / KERNEL_PAGE_SIZE,
       .external_page_count = real.cached / KERNEL_PAGE_SIZE,
+      .wire_count = 3000,
+      .internal_page_count = 9000,
+      .purgeable_count = 400,
+      .compressor_page_count = 2000,
+      .total_uncompressed_pages_in_compressor = 6000,
       .pageins = 5000,
       .pageouts = 7000,
       .swapins = 50,
@@ -105,13 +114,21 @@ kern_return_t host_statistics64(host_t host, host_flavor_t flavor, host_info64_t
 kern_return_t host_processor_info(host_t host, processor_flavor_t flavor, natural_t *cpus,
                                   processor_info_array_t *info, mach_msg_type_number_t *count) {
   if (host != HOST_NAME) return MACH_SEND_INVALID_DEST;
-  if (flavor != PROCESSOR_CPU_LOAD_INFO) return KERN_INVALID_ARGUMENT;
-  int stride = record_size(sizeof(struct processor_cpu_load_info)) / sizeof(integer_t);
+  // The headers declare this flavor for Apple silicon only. Its first count is of interrupts.
+  enum { CPU_STAT = 0x10000003, CPU_STAT_BYTES = 36 };
+  int is_stat = APPLE_SILICON && flavor == CPU_STAT;
+  if (!is_stat && flavor != PROCESSOR_CPU_LOAD_INFO) return KERN_FAILURE;
+  size_t size = is_stat ? CPU_STAT_BYTES : sizeof(struct processor_cpu_load_info);
+  int stride = record_size(size) / sizeof(integer_t);
   *cpus = host_cpu_count();
   *count = *cpus * stride;
   *info = calloc(*count + CPU_STATE_MAX, sizeof(integer_t));
   mapped_bytes += *count * sizeof(integer_t);
   for (int cpu = 0; cpu < *cpus; cpu++) {
+    if (is_stat) {
+      (*info)[cpu * stride] = HAS(WRAPPED_COUNTERS) ? 5 : UINT32_MAX - 4;
+      continue;
+    }
     const host_int TICK = HOST_SECOND / 100;
     struct host_cpu_times times;
     host_cpu_times(cpu, &times);
@@ -128,6 +145,28 @@ kern_return_t vm_deallocate(vm_map_t task, vm_address_t address, vm_size_t size)
   free((void *)address);
   mapped_bytes -= size;
   return KERN_SUCCESS;
+}
+
+// ---------------------------------------------------------------- malloc
+
+// glibc's, whose heap is the one that the test's runtime really uses.
+struct glibc_heap {
+  size_t arena, blocks[3], mapped, unused[2], used, free, top;
+} mallinfo2(void);
+int malloc_trim(size_t slack);
+
+void malloc_zone_statistics(malloc_zone_t *zone, malloc_statistics_t *statistics) {
+  if (zone) abort();
+  struct glibc_heap heap = mallinfo2();
+  *statistics = (malloc_statistics_t){
+      .size_in_use = heap.used + heap.mapped,
+      .size_allocated = heap.used + heap.mapped + heap.free,
+  };
+}
+
+size_t malloc_zone_pressure_relief(malloc_zone_t *zone, size_t goal) {
+  if (zone || goal) abort();
+  return malloc_trim(0);
 }
 
 // ---------------------------------------------------------------- disks

@@ -26,6 +26,8 @@ struct ifmibdata {
 };
 
 // bsd/net/if_media.h
+#define IFM_AVALID 1
+#define IFM_ACTIVE 2
 #define IFM_FDX 0x00100000
 #define IFM_HDX 0x00200000
 

@@ -149,6 +149,15 @@ int proc_pidinfo(int pid, int flavor, uint64_t argument, void *buffer, int room)
   }
   if (process.denied) return fail(EPERM), 0;
   if (flavor == PROC_PIDLISTFDS) return list_descriptors(pid, buffer, room);
+  if (flavor == PROC_PIDLISTTHREADIDS) return list_threads(pid, buffer, room);
+  if (flavor == PROC_PIDTHREADID64INFO) {
+    struct proc_threadinfo info;
+    return describe_thread(pid, argument, &info) ? 0 : give(&info, sizeof info, buffer, room);
+  }
+  if (flavor == PROC_PIDREGIONINFO) {
+    struct proc_regioninfo info;
+    return describe_region(pid, argument, &info) ? 0 : give(&info, sizeof info, buffer, room);
+  }
   if (flavor == PROC_PIDTBSDINFO) {
     struct proc_bsdinfo info = {
         .pbi_pid = pid,
@@ -164,10 +173,11 @@ int proc_pidinfo(int pid, int flavor, uint64_t argument, void *buffer, int room)
     if (HAS(LONGER_TASK_RECORD) && IS_CHOSEN(pid)) return fail(ENOMEM), 0;
     struct proc_taskinfo info = {
         .pti_virtual_size = process.vms,
-        .pti_resident_size = process.rss,
+        .pti_resident_size = MAX(0, process.rss - compressed_memory(pid)),
         .pti_threadnum = process.threads,
         .pti_numrunning = process.state == 'R' || pid == host_own_pid(),
     };
+    count_events(pid, &info);
     return give(&info, sizeof info, buffer, room);
   }
   if (flavor != PROC_PIDVNODEPATHINFO) return fail(EINVAL), 0;
@@ -202,8 +212,11 @@ int proc_pid_rusage(int pid, int flavor, rusage_info_t *buffer) {
   struct host_process process;
   if (look_up(pid, &process)) return -1;
   if (process.denied) return fail(EPERM);
-  if (flavor != RUSAGE_INFO_V1) return fail(EINVAL);
-  *(struct rusage_info_v1 *)buffer = (struct rusage_info_v1){
+  if (flavor != RUSAGE_INFO_V2) return fail(EINVAL);
+  *(struct rusage_info_v2 *)buffer = (struct rusage_info_v2){
+      .ri_phys_footprint = anonymous_memory(pid),
+      .ri_diskio_bytesread = labelled(pid, "io", "read_bytes:"),
+      .ri_diskio_byteswritten = labelled(pid, "io", "write_bytes:"),
       .ri_user_time = ticks(process.user_time),
       .ri_system_time = ticks(process.system_time),
       .ri_child_user_time = ticks(process.children_user_time),

@@ -1,0 +1,56 @@
+// The memory of a process in depth.
+
+import { Struct } from "../../ffi/struct.ts";
+import type { MemoryDetails } from "../../types/process.ts";
+import { CONSTANTS, ERRNOS } from "./constants.ts";
+import { type FieldOf, STRUCTS } from "./layouts.ts";
+import type { DarwinSubject } from "./subject.ts";
+
+const FACT = "memory map";
+
+/** The resident pages of one region that no other process has, counted as psutil's USS is. */
+function uniquePages(region: Struct<FieldOf<"proc_regioninfo">>): number {
+  const mode = region.number("shareMode");
+  const isCopyOnWrite = mode === CONSTANTS.SM_COW;
+  if (!isCopyOnWrite && mode !== CONSTANTS.SM_PRIVATE && mode !== CONSTANTS.SM_LARGE_PAGE) return 0;
+  // Pages that await copying are shared only if something else still refers to them.
+  const isShared = isCopyOnWrite && region.number("references") !== 1;
+  return region.number("privatePages") + (isShared ? 0 : region.number("sharedPages"));
+}
+
+function uniqueSetSize(subject: DarwinSubject): number {
+  const layout = STRUCTS.proc_regioninfo;
+  const region = new Struct(layout);
+  let pages = 0;
+  // Each call gives the first region that ends after the address.
+  for (let address = 0n;;) {
+    const length = subject.pidinfo(CONSTANTS.PROC_PIDREGIONINFO, region.bytes, address);
+    // EINVAL marks the end of the map (proc_pidregioninfo in proc_info.c).
+    if (length <= 0 && subject.darwin.libc().errno() === ERRNOS.EINVAL) break;
+    subject.requireWhole("proc_pidinfo", FACT, layout, length);
+    pages += uniquePages(region);
+    const end = region.bigint("address") + region.bigint("size");
+    if (end <= address || end >= 2n ** 64n) break;
+    address = end;
+  }
+  // These two counts are in the kernel's pages, even under Rosetta (vm_map_region_top_walk).
+  return pages * subject.darwin.mach.kernelPageSize();
+}
+
+export function memoryDetails(subject: DarwinSubject): Partial<MemoryDetails> {
+  const details = subject.fetch(FACT, () => {
+    const footprint = subject.usage().number("footprint");
+    const uss = subject.pid === 0 ? null : uniqueSetSize(subject);
+    const task = subject.darwin.mach.taskMemory(subject.pid);
+    return {
+      footprint,
+      uss,
+      // The kernel swaps only what it has compressed, and keeps one count for both.
+      swap: task?.number("compressed"),
+      peakRss: task?.number("peakRss"),
+      anonymous: task?.number("anonymous"),
+      file: task?.number("file"),
+    };
+  });
+  return { ...details };
+}
