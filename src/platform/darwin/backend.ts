@@ -1,4 +1,6 @@
 import { loadAverage } from "../bsd/load.ts";
+import { diskPartitions } from "../bsd/mounts.ts";
+import { users } from "../bsd/users.ts";
 import type { Backend } from "../interface/backend.ts";
 import { clockReader } from "../posix/clock.ts";
 import { resourceCalls } from "../posix/resource.ts";
@@ -6,7 +8,7 @@ import { netConnections } from "./connections.ts";
 import { CONSTANTS, LIMIT_IDS } from "./constants.ts";
 import { darwinContext, type DarwinOptions } from "./context.ts";
 import { cpuCalls } from "./cpu.ts";
-import { diskPartitions, volumeUsage } from "./disks.ts";
+import { MOUNT_OPTIONS, volumeUsage } from "./disks.ts";
 import { heapCalls } from "./heap.ts";
 import { interfaceCalls } from "./interfaces.ts";
 import { battery } from "./iokit/battery.ts";
@@ -14,13 +16,12 @@ import { diskIoCounters } from "./iokit/disk_io.ts";
 import { type FrameworkOptions, frameworks } from "./iokit/frameworks.ts";
 import { memoryCalls } from "./memory.ts";
 import { darwinProcesses } from "./processes.ts";
-import { users } from "./users.ts";
 
 export function darwinBackend(options: DarwinOptions & FrameworkOptions): Backend {
   const darwin = darwinContext(options);
   const devices = frameworks(options);
   const processes = darwinProcesses(darwin);
-  // Here this clock is the wall clock less the boot time, so it counts sleep as uptime(1) does.
+  // On macOS this clock is the wall clock less the boot time, so it counts sleep as uptime(1) does.
   const timeSinceBoot = clockReader(darwin, CONSTANTS.CLOCK_MONOTONIC);
   const rawAwakeTime = clockReader(darwin, CONSTANTS.CLOCK_UPTIME_RAW);
   return {
@@ -39,7 +40,7 @@ export function darwinBackend(options: DarwinOptions & FrameworkOptions): Backen
       ...interfaceCalls(darwin),
       loadAverage: () => loadAverage(darwin),
       diskUsage: (path) => volumeUsage(darwin, path),
-      diskPartitions: (all) => diskPartitions(darwin, all),
+      diskPartitions: (all) => diskPartitions(darwin, MOUNT_OPTIONS, all),
       diskIoCounters: () => diskIoCounters(devices),
       battery: () => battery(devices),
       netConnections: (kind) => netConnections(darwin, processes, kind),

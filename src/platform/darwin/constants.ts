@@ -2,6 +2,7 @@
 
 import { INTERFACE_CONSTANTS } from "../bsd/interfaces.ts";
 import { BSD_ERRNOS } from "../bsd/layouts.ts";
+import { MOUNT_CONSTANTS } from "../bsd/mounts.ts";
 import { TERMINAL_CONSTANTS } from "../bsd/terminal.ts";
 
 export const CONSTANTS = {
@@ -110,8 +111,7 @@ export const CONSTANTS = {
   ATTR_BIT_MAP_COUNT: 5,
   ATTR_VOL_INFO: 0x8000_0000,
   ATTR_VOL_SPACEUSED: 0x0080_0000,
-  MNT_NOWAIT: 2,
-  MNT_RDONLY: 0x1,
+  ...MOUNT_CONSTANTS,
   MNT_SYNCHRONOUS: 0x2,
   MNT_NOEXEC: 0x4,
   MNT_NOSUID: 0x8,

@@ -7,7 +7,7 @@ import { type DarwinSymbols, LIBSYSTEM } from "./symbols.ts";
 
 export interface DarwinOptions {
   arch: Arch;
-  /** The clocks are read through this too. */
+  /** A test gives its stand-in here, which then serves the clocks too. */
   libc?: LazyLibrary<DarwinSymbols>;
 }
 

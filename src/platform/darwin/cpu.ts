@@ -42,7 +42,8 @@ export function cpuCalls({ libc, sysctl, mach }: Darwin): Pick<HostCalls, CpuCal
   const rising = risingCounters({ count: 2 ** 32 });
 
   return {
-    // The kernel's own sum wraps at 32 bits, and is served from a cache to those who ask often.
+    // HOST_CPU_LOAD_INFO has this sum, but wraps it at 32 bits and gives frequent callers a cached
+    // copy (osfmk/kern/host.c).
     cpuTimes: () => sumTimes(mach.cpuTicks(), ticksPerSecond()),
 
     percpuTimes() {
@@ -61,7 +62,7 @@ export function cpuCalls({ libc, sysctl, mach }: Darwin): Pick<HostCalls, CpuCal
     physicalCpuCount: () => sysctl.optionalNumber("hw.physicalcpu"),
 
     percpuFreq() {
-      // Apple silicon does not tell its rate, so one that shows under Rosetta is not the machine's.
+      // Apple silicon has no hw.cpufrequency. The one that Rosetta shows is made up.
       if (sysctl.optionalNumber("sysctl.proc_translated")) return [];
       const current = megahertz("hw.cpufrequency");
       if (current === null) return [];

@@ -4,25 +4,28 @@ import { allocate } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import type { OpenFile } from "../../types/process.ts";
 import { unknownRecord } from "../bsd/sysctl.ts";
-import { CONSTANTS, ERRNOS } from "./constants.ts";
+import { failed } from "../posix/errno.ts";
+import { CONSTANTS } from "./constants.ts";
 import { STRUCTS } from "./layouts.ts";
+import { pidFdInfo, pidInfo, reading, requireWhole } from "./libproc.ts";
 import type { DarwinSubject } from "./subject.ts";
 
-/** Closed since the listing, open again as something else, or revoked. */
-const VANISHED: readonly number[] = [ERRNOS.EBADF, ERRNOS.ENOTSOCK, ERRNOS.ENOENT, ERRNOS.ESTALE];
+/** The errors for a descriptor that was closed, reused or revoked after it was listed. */
+const VANISHED = ["EBADF", "ENOTSOCK", "ENOENT", "ESTALE"];
 
 const FACT = "descriptor table";
 
 export function listDescriptors(subject: DarwinSubject): { fd: number; type: number }[] {
-  const libc = subject.darwin.libc();
+  const { darwin, pid } = subject;
   const layout = STRUCTS.proc_fdinfo;
   return subject.fetch(FACT, () => {
     for (let capacity = 256;; capacity *= 4) {
       const table = allocate(capacity * layout.size);
-      // 0 is a failure, or a process that has no descriptors.
-      libc.clearErrno();
-      const size = subject.pidinfo(CONSTANTS.PROC_PIDLISTFDS, table);
-      if (size <= 0 && libc.errno() !== 0) throw subject.failure("proc_pidinfo", FACT);
+      // libproc also gives 0 for a process without descriptors, and then leaves errno alone.
+      darwin.libc().clearErrno();
+      const size = pidInfo(darwin, pid, CONSTANTS.PROC_PIDLISTFDS, table);
+      if (failed(size) && size.errno === 0) return [];
+      if (failed(size)) throw size.error(reading(pid, FACT));
       // A table that does not fit is cut without an error.
       if (size === table.length) continue;
       if (size % layout.size !== 0) throw unknownRecord(`A ${FACT}`, size);
@@ -40,7 +43,7 @@ export interface DescriptorKind<Key extends string, T> {
   readonly type: number;
   readonly flavor: number;
   readonly layout: Layout<Key>;
-  /** Null leaves it out. The record's memory is used again for the next. */
+  /** Null leaves the descriptor out. The record is overwritten for the next, so do not keep it. */
   decode(record: Struct<Key>, fd: number): T | null;
 }
 
@@ -48,21 +51,15 @@ export function describeDescriptors<Key extends string, T>(
   subject: DarwinSubject,
   { fact, type, flavor, layout, decode }: DescriptorKind<Key, T>,
 ): T[] {
-  const libc = subject.darwin.libc();
+  const { darwin, pid } = subject;
   const descriptors = listDescriptors(subject).filter((descriptor) => descriptor.type === type);
   if (descriptors.length === 0) return [];
   return subject.fetch(fact, () => {
     const record = new Struct(layout);
     return descriptors.flatMap(({ fd }) => {
-      const length = libc.symbols.proc_pidfdinfo(
-        subject.pid,
-        fd,
-        flavor,
-        record.bytes,
-        layout.size,
-      );
-      if (length <= 0 && VANISHED.includes(libc.errno())) return [];
-      subject.requireWhole("proc_pidfdinfo", fact, layout, length);
+      const result = pidFdInfo(darwin, pid, fd, flavor, record.bytes);
+      if (failed(result) && VANISHED.includes(result.code)) return [];
+      requireWhole(result, layout, pid, fact);
       return decode(record, fd) ?? [];
     });
   });

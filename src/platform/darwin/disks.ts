@@ -1,15 +1,13 @@
 import { allocate } from "../../ffi/library.ts";
 import { Struct } from "../../ffi/struct.ts";
 import { encodeCString } from "../../ffi/text.ts";
-import type { DiskPartition } from "../../types/system.ts";
 import type { DiskFigures } from "../interface/host.ts";
 import { diskUsage } from "../posix/disk.ts";
-import { lastError } from "../posix/errno.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
-import { type FieldOf, STRUCTS } from "./layouts.ts";
+import { STRUCTS } from "./layouts.ts";
 
-const MOUNT_OPTIONS = {
+export const MOUNT_OPTIONS = {
   sync: CONSTANTS.MNT_SYNCHRONOUS,
   async: CONSTANTS.MNT_ASYNC,
   noexec: CONSTANTS.MNT_NOEXEC,
@@ -34,7 +32,7 @@ function spaceUsed({ libc }: Darwin, path: string): number | null {
   const { bytes } = new Struct(STRUCTS.attrlist)
     .set("bitmapcount", CONSTANTS.ATTR_BIT_MAP_COUNT)
     .set("volattr", CONSTANTS.ATTR_VOL_INFO + CONSTANTS.ATTR_VOL_SPACEUSED);
-  // Its own length in 4 bytes, then an off_t without padding.
+  // The reply is its own length in 4 bytes, then an off_t without padding (getattrlist(2)).
   const reply = allocate(12);
   if (libc().symbols.getattrlist(encodeCString(path), bytes, reply, reply.length, 0) < 0) {
     return null;
@@ -47,33 +45,4 @@ function spaceUsed({ libc }: Darwin, path: string): number | null {
 export function volumeUsage(darwin: Darwin, path: string): DiskFigures {
   const figures = diskUsage(darwin, path);
   return { ...figures, used: spaceUsed(darwin, path) ?? figures.used };
-}
-
-function mountTable(darwin: Darwin): Struct<FieldOf<"statfs">>[] {
-  const { size } = STRUCTS.statfs;
-  for (let capacity = 32;; capacity *= 2) {
-    const table = allocate(capacity * size);
-    // With MNT_NOWAIT the kernel asks no file system, so a dead server cannot hold this up.
-    const length = darwin.libc().symbols.getfsstat(table, table.length, CONSTANTS.MNT_NOWAIT);
-    if (length < 0) throw lastError(darwin, "getfsstat");
-    // A table that does not fit is cut without an error.
-    if (length === capacity) continue;
-    return Array.from({ length }, (_, index) => new Struct(STRUCTS.statfs, table, index * size));
-  }
-}
-
-function mountOptions(flags: number): string[] {
-  const named = Object.entries(MOUNT_OPTIONS).filter(([, flag]) => flags & flag);
-  return [flags & CONSTANTS.MNT_RDONLY ? "ro" : "rw", ...named.map(([name]) => name)];
-}
-
-export function diskPartitions(darwin: Darwin, all: boolean): DiskPartition[] {
-  return mountTable(darwin)
-    .map((mount) => ({
-      device: mount.text("device"),
-      mountpoint: mount.text("mountpoint"),
-      type: mount.text("type"),
-      options: mountOptions(mount.number("flags")),
-    }))
-    .filter(({ device }) => all || device.startsWith("/dev/"));
 }

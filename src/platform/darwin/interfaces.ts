@@ -7,8 +7,8 @@ import { listInterfaces } from "../bsd/interfaces.ts";
 import { unknownRecord } from "../bsd/sysctl.ts";
 import { risingCounters } from "../common/counters.ts";
 import type { HostCalls } from "../interface/host.ts";
-import { lastError } from "../posix/errno.ts";
-import { CONSTANTS, ERRNOS } from "./constants.ts";
+import { lastFailure } from "../posix/errno.ts";
+import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { type FieldOf, STRUCTS } from "./layouts.ts";
 
@@ -61,9 +61,10 @@ function netInterfaces(darwin: Darwin): NetInterface[] {
   const libc = darwin.libc();
   const socket = libc.symbols.socket(CONSTANTS.AF_INET, CONSTANTS.SOCK_DGRAM, 0);
   if (socket < 0) {
+    const failure = lastFailure(darwin, "socket");
     // A sandbox may refuse the socket, which only the link's state needs.
-    if (libc.errno() === ERRNOS.EPERM || libc.errno() === ERRNOS.EACCES) return interfaces;
-    throw lastError(darwin, "socket");
+    if (failure.isDenied) return interfaces;
+    throw failure.error();
   }
   try {
     return interfaces.map((facts) => ({ ...facts, ...linkOf(darwin, socket, facts.name) }));

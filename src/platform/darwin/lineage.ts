@@ -4,6 +4,7 @@ import { Struct } from "../../ffi/struct.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";
+import { pidInfo, ZOMBIES_TOO } from "./libproc.ts";
 
 export interface Lineage {
   /** An exec keeps it. */
@@ -17,15 +18,13 @@ export interface Lineage {
 
 /** Of whichever process has the PID now; null if none has, or if the kernel does not tell. */
 export function readLineage(
-  { libc }: Darwin,
+  darwin: Darwin,
   pid: number,
   among: "living" | "zombies too",
 ): Lineage | null {
   const info = new Struct(STRUCTS.proc_uniqidentifierinfo);
-  const { bytes } = info;
   const flavor = CONSTANTS.PROC_PIDUNIQIDENTIFIERINFO;
-  const findZombies = among === "living" ? 0n : 1n;
-  const length = libc().symbols.proc_pidinfo(pid, flavor, findZombies, bytes, bytes.length);
-  if (length !== bytes.length) return null;
+  const length = pidInfo(darwin, pid, flavor, info.bytes, among === "living" ? 0n : ZOMBIES_TOO);
+  if (length !== info.bytes.length) return null;
   return { uniqueId: info.number("uniqueId"), parentUniqueId: info.number("parentUniqueId") };
 }

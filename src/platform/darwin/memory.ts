@@ -38,7 +38,7 @@ export function memoryCalls(
       return {
         total: space.number("total"),
         free: space.number("free"),
-        // Not pageins and pageouts, which count mapped files too.
+        // pageins and pageouts would count the reads and writes of mapped files too.
         sin: pages.number("swapins") * mach.kernelPageSize(),
         sout: pages.number("swapouts") * mach.kernelPageSize(),
       };

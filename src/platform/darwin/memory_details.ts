@@ -2,8 +2,10 @@
 
 import { Struct } from "../../ffi/struct.ts";
 import type { MemoryDetails } from "../../types/process.ts";
-import { CONSTANTS, ERRNOS } from "./constants.ts";
+import { failed } from "../posix/errno.ts";
+import { CONSTANTS } from "./constants.ts";
 import { type FieldOf, STRUCTS } from "./layouts.ts";
+import { pidInfo, requireWhole } from "./libproc.ts";
 import type { DarwinSubject } from "./subject.ts";
 
 const FACT = "memory map";
@@ -18,28 +20,30 @@ function uniquePages(region: Struct<FieldOf<"proc_regioninfo">>): number {
   return region.number("privatePages") + (isShared ? 0 : region.number("sharedPages"));
 }
 
-function uniqueSetSize(subject: DarwinSubject): number {
+function uniqueSetSize({ darwin, pid }: DarwinSubject): number {
   const layout = STRUCTS.proc_regioninfo;
   const region = new Struct(layout);
   let pages = 0;
   // Each call gives the first region that ends after the address.
   for (let address = 0n;;) {
-    const length = subject.pidinfo(CONSTANTS.PROC_PIDREGIONINFO, region.bytes, address);
+    const result = pidInfo(darwin, pid, CONSTANTS.PROC_PIDREGIONINFO, region.bytes, address);
     // EINVAL marks the end of the map (proc_pidregioninfo in proc_info.c).
-    if (length <= 0 && subject.darwin.libc().errno() === ERRNOS.EINVAL) break;
-    subject.requireWhole("proc_pidinfo", FACT, layout, length);
+    if (failed(result) && result.code === "EINVAL") break;
+    requireWhole(result, layout, pid, FACT);
     pages += uniquePages(region);
     const end = region.bigint("address") + region.bigint("size");
+    // A faulty reply must not keep the walk going for ever.
     if (end <= address || end >= 2n ** 64n) break;
     address = end;
   }
   // These two counts are in the kernel's pages, even under Rosetta (vm_map_region_top_walk).
-  return pages * subject.darwin.mach.kernelPageSize();
+  return pages * darwin.mach.kernelPageSize();
 }
 
 export function memoryDetails(subject: DarwinSubject): Partial<MemoryDetails> {
   const details = subject.fetch(FACT, () => {
     const footprint = subject.usage().number("footprint");
+    // The kernel shows its own regions to nobody, not even to root.
     const uss = subject.pid === 0 ? null : uniqueSetSize(subject);
     const task = subject.darwin.mach.taskMemory(subject.pid);
     return {

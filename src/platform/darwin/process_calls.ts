@@ -4,6 +4,7 @@ import { once } from "../../memo.ts";
 import type { ProcessStatus } from "../../types/process.ts";
 import { terminalPath } from "../bsd/terminal.ts";
 import { kill, setpriority } from "../posix/control.ts";
+import { lastFailure } from "../posix/errno.ts";
 import { signalSet } from "../posix/process_text.ts";
 import { resourceCalls } from "../posix/resource.ts";
 import type { ProcessCalls } from "../interface/process.ts";
@@ -11,6 +12,7 @@ import { connections } from "./connections.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { listDescriptors, openFiles } from "./descriptors.ts";
+import { reading } from "./libproc.ts";
 import { memoryDetails } from "./memory_details.ts";
 import { programCalls } from "./program.ts";
 import type { DarwinSubject } from "./subject.ts";
@@ -69,7 +71,7 @@ const RECORD_CALLS: Calls = {
   getgroups: ({ record: { info } }) => info.numbers("groups").slice(0, info.number("groupCount")),
   username: (subject) => subject.listing.userName(subject.record.info.number("realUid")),
   sigmasks({ pid, record: { zombie, info } }) {
-    // On exit the kernel overwrites the mask.
+    // An exiting process ignores every signal (kern_exit.c), so its own masks are lost.
     if (zombie) throw new ZombieProcess(pid, "set of signal masks");
     return {
       pending: null,
@@ -133,7 +135,7 @@ export function processCalls(darwin: Darwin): Calls {
       if (subject.pid === 0) return 0;
       return subject.fetch("session", () => {
         const sid = darwin.libc().symbols.getsid(subject.pid);
-        if (sid < 0) throw subject.failure("getsid", "session");
+        if (sid < 0) throw lastFailure(darwin, "getsid").error(reading(subject.pid, "session"));
         return sid;
       });
     },

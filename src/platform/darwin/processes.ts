@@ -23,8 +23,9 @@ import { DarwinSubject, type Listing } from "./subject.ts";
 const SATURATED_STATUS = 0xffff;
 
 /**
- * kqueue refuses a process that has begun to exit, and its parent may reap it between two polls.
- * Its status is settled by then, so each poll keeps it; but its files and ports are still open.
+ * Polls a process that has begun to exit, which kqueue refuses to watch. Its exit is reported only
+ * once it is a zombie, because until then its files and ports are open. Its status is already final,
+ * so each poll remembers that, in case the parent reaps it before the next.
  */
 function exitPoller(darwin: Darwin): ExitSource["poll"] {
   const settled = new WeakMap<Identity, ExitCode>();
@@ -77,6 +78,9 @@ export function darwinProcesses(darwin: Darwin): ProcessBackend<DarwinSubject> {
       for (const record of records) visit(new DarwinSubject(darwin, record, listing));
     },
     isAtRest,
+    monitor: {
+      footprint: (subject) => subject.record.zombie ? 0 : subject.usage().number("footprint"),
+    },
     watchExit: (process, listener) => watcher.watch(process, listener),
   };
 }

@@ -4,36 +4,41 @@ import { AccessDenied, Unsupported, ZombieProcess } from "../../errors.ts";
 import { allocate } from "../../ffi/library.ts";
 import { decode } from "../../ffi/text.ts";
 import { once } from "../../memo.ts";
+import { errnoError, lastFailure } from "../posix/errno.ts";
 import { completeName } from "../posix/process_text.ts";
 import type { ProcessCalls } from "../interface/process.ts";
 import { CONSTANTS, ERRNOS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
+import { reading } from "./libproc.ts";
 import { parseStartStrings, type StartStrings } from "./start_strings.ts";
 import type { DarwinSubject } from "./subject.ts";
 
 const { CTL_KERN, KERN_ARGMAX, KERN_PROCARGS2, MAXCOMLEN, PROC_PIDPATHINFO_MAXSIZE } = CONSTANTS;
 
 /** The kernel task, PID 0, was never started by exec. */
-const OF_THE_KERNEL: StartStrings = { path: "", cmdline: [], environ: () => [] };
+const KERNEL_TASK_STRINGS: StartStrings = { path: "", cmdline: [], environ: () => [] };
 
 export function programCalls(
-  { libc, sysctl }: Darwin,
+  darwin: Darwin,
 ): Pick<ProcessCalls<DarwinSubject>, "name" | "exe" | "cmdline" | "environ"> {
-  // A shorter buffer may be filled from the wrong end without an error, and a longer is refused.
+  const { abi, libc, sysctl } = darwin;
+  // The kernel refuses a longer buffer, and silently gives a shorter one the end of the strings
+  // instead of their start (sysctl_procargsx in kern_sysctl.c).
   const stringsBuffer = once(() => allocate(sysctl.number([CTL_KERN, KERN_ARGMAX])));
   const pathBuffer = once(() => allocate(PROC_PIDPATHINFO_MAXSIZE));
 
   function startStrings(subject: DarwinSubject): StartStrings {
-    if (subject.pid === 0) return OF_THE_KERNEL;
+    if (subject.pid === 0) return KERNEL_TASK_STRINGS;
     return subject.fetch("command line", () => {
       const buffer = stringsBuffer();
       const length = sysctl.into([CTL_KERN, KERN_PROCARGS2, subject.pid], buffer);
       if (length === buffer.length) throw new Unsupported("A command line", "at this length");
       if (length >= 0) return parseStartStrings(buffer.slice(0, length));
-      // EINVAL is also how the kernel says "gone" and "zombie", which `fetch` tells apart.
+      // The kernel says EINVAL for a refusal, a zombie and a process that has gone. `fetch` looks
+      // again, and replaces the error in the last two cases.
       const refused = length === -ERRNOS.EINVAL || length === -ERRNOS.EIO;
       const errno = refused ? ERRNOS.EPERM : -length;
-      throw subject.failure("sysctl", "command line or environment", errno);
+      throw errnoError(abi, errno, "sysctl", reading(subject.pid, "command line or environment"));
     });
   }
 
@@ -43,10 +48,10 @@ export function programCalls(
       const buffer = pathBuffer();
       const length = libc().symbols.proc_pidpath(subject.pid, buffer, buffer.length);
       if (length > 0) return decode(buffer, 0, length);
-      const errno = libc().errno();
-      // The kernel looks the path up again, and passes on whatever that fails with.
-      if (errno !== ERRNOS.EPERM && errno !== ERRNOS.ENOMEM) return null;
-      throw subject.failure("proc_pidpath", "program's path", errno);
+      const failure = lastFailure(darwin, "proc_pidpath");
+      // The kernel checks the path with a lookup, so any other error is the file system's.
+      if (failure.code !== "EPERM" && failure.code !== "ENOMEM") return null;
+      throw failure.error(reading(subject.pid, "program's path"));
     });
   }
 
@@ -57,9 +62,9 @@ export function programCalls(
     return path.startsWith("/") ? path : "";
   }
 
-  /** Reads no more of them than the caller takes. */
+  /** Paths that may complete a name which the kernel has cut, cheapest first and read on demand. */
   function* programPaths(subject: DarwinSubject): Iterable<string> {
-    // This asks no file system, so a dead server cannot hold it up.
+    // The long name needs no file system, so a dead server cannot hold it up.
     yield subject.longName() ?? "";
     try {
       yield currentPath(subject) ?? "";

@@ -9,7 +9,7 @@ import { CONSTANTS } from "./constants.ts";
 import { type FieldOf, STRUCTS } from "./layouts.ts";
 
 export interface Socket extends Omit<Connection, "pid" | "fd"> {
-  /** The same in both kinds of record. Null for a Unix socket. */
+  /** Matches a descriptor's record with a table's record of one socket. Null for a Unix socket. */
   readonly key: string | null;
 }
 
@@ -32,7 +32,7 @@ const TCP_STATES: Readonly<Record<number, string | undefined>> = {
 /** An IPv4 address fills the last four of the sixteen bytes. */
 const IPV4_OFFSET = 12;
 
-/** Inside the kernel, a link's addresses carry the interface's index in their second group. */
+/** Inside the kernel, link-local addresses carry the interface's index in their second group. */
 function withoutScope(address: Uint8Array): Uint8Array {
   const [first, second] = address;
   const linkLocal = first === 0xfe && (second & 0xc0) === 0x80;

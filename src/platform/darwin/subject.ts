@@ -1,21 +1,15 @@
 // One process, and the records that libproc gives of it to its own user and to root.
 
-import { NoSuchProcess, Unsupported } from "../../errors.ts";
+import { NoSuchProcess } from "../../errors.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import { PidSubject } from "../bsd/subject.ts";
-import { unknownRecord } from "../bsd/sysctl.ts";
-import { errnoError } from "../posix/errno.ts";
-import { CONSTANTS, ERRNOS } from "./constants.ts";
+import { lastFailure } from "../posix/errno.ts";
+import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
 import { type FieldOf, STRUCTS } from "./layouts.ts";
+import { pidInfo, reading, requireWhole, ZOMBIES_TOO } from "./libproc.ts";
 import { type Lineage, readLineage } from "./lineage.ts";
 import { findRecord, type ProcessRecord, stampOf } from "./records.ts";
-
-/** libproc's own errors. It also passes on those of stat, which each file system chooses. */
-const OF_LIBPROC: readonly number[] = [ERRNOS.EPERM, ERRNOS.EACCES, ERRNOS.ESRCH, ERRNOS.EINVAL];
-
-/** The argument of PROC_PIDTBSDINFO. */
-const ZOMBIES_TOO = 1n;
 
 /** What the subjects that were found together share. */
 export interface Listing {
@@ -66,51 +60,24 @@ export class DarwinSubject extends PidSubject<ProcessRecord> {
     }
   }
 
-  /** The kernel's longer copy of the name; null if that is refused, or may be cut too. */
+  /** The kernel's 32-byte copy of the name. Null if it is refused, or so long that it may be cut. */
   longName(): string | null {
     const info = this.#bsdInfo(ZOMBIES_TOO);
     const isWhole = info !== null && info.raw("name").subarray(0, -1).includes(0);
     return isWhole ? info.text("name") : null;
   }
 
-  /** Null if it is refused, or another process's. */
+  /** Null if the kernel refuses the record, or if the PID has changed hands. */
   #bsdInfo(argument: bigint): Struct<FieldOf<"proc_bsdinfo">> | null {
     const info = new Struct(STRUCTS.proc_bsdinfo);
-    const length = this.pidinfo(CONSTANTS.PROC_PIDTBSDINFO, info.bytes, argument);
+    const length = pidInfo(this.darwin, this.pid, CONSTANTS.PROC_PIDTBSDINFO, info.bytes, argument);
     return length === info.bytes.length && stampOf(info) === this.stamp ? info : null;
-  }
-
-  /** One call of proc_pidinfo. Gives the length of the reply, or 0 for a failure. */
-  pidinfo(flavor: number, reply: Uint8Array, argument = 0n): number {
-    return this.darwin.libc().symbols.proc_pidinfo(this.pid, flavor, argument, reply, reply.length);
-  }
-
-  /** The error for a call about this process, which by default has just failed. */
-  failure(call: string, fact: string, errno: number = this.darwin.libc().errno()): Error {
-    const action = `reading its ${fact}`;
-    return errnoError(this.darwin.abi, errno, call, { pid: this.pid, action });
-  }
-
-  /** Checks what a libproc call has just returned for a record. */
-  requireWhole(call: string, fact: string, layout: Layout, length: number): void {
-    if (length === layout.size) return;
-    if (length > 0) throw unknownRecord(layout.cType, length);
-    const errno = this.darwin.libc().errno();
-    // So the kernel refuses a buffer that is shorter than its own record.
-    if (errno === ERRNOS.ENOMEM) {
-      throw new Unsupported(layout.cType, "on this kernel, which has a longer one");
-    }
-    const cause = this.failure(call, fact, errno);
-    if (OF_LIBPROC.includes(errno)) throw cause;
-    // A table must outlast an ejected disk or a lost server.
-    const reason = "while its file system is out of reach";
-    throw new Unsupported(`Reading the ${fact}`, reason, { cause });
   }
 
   #record<Key extends string>(fact: string, flavor: number, layout: Layout<Key>): Struct<Key> {
     return this.fetch(fact, () => {
       const record = new Struct(layout);
-      this.requireWhole("proc_pidinfo", fact, layout, this.pidinfo(flavor, record.bytes));
+      requireWhole(pidInfo(this.darwin, this.pid, flavor, record.bytes), layout, this.pid, fact);
       return record;
     });
   }
@@ -124,16 +91,19 @@ export class DarwinSubject extends PidSubject<ProcessRecord> {
     return this.#record("directory record", flavor, STRUCTS.proc_vnodepathinfo);
   }
 
-  /** The one record that a zombie keeps. */
+  /** Not read through `fetch`, because a zombie keeps this record. */
   usage(): Struct<FieldOf<"rusage_info">> {
     if (this.#usage) return this.#usage;
     const usage = new Struct(STRUCTS.rusage_info);
     const { proc_pid_rusage } = this.darwin.libc().symbols;
     try {
       if (proc_pid_rusage(this.pid, CONSTANTS.RUSAGE_INFO_V2, usage.bytes) < 0) {
-        throw this.failure("proc_pid_rusage", "resource usage");
+        throw lastFailure(this.darwin, "proc_pid_rusage").error(
+          reading(this.pid, "resource usage"),
+        );
       }
     } finally {
+      // The reply, or the refusal, counts only if the PID has not changed hands.
       this.lookAgain();
     }
     return this.#usage = usage;

@@ -3,6 +3,7 @@ import { INTERFACE_SYMBOLS } from "../bsd/interfaces.ts";
 import { KQUEUE_SYMBOLS } from "../bsd/kqueue.ts";
 import { LOAD_SYMBOLS } from "../bsd/load.ts";
 import { SYSCTL_SYMBOLS } from "../bsd/sysctl.ts";
+import { UTMPX_SYMBOLS } from "../bsd/users.ts";
 import { POSIX_SYMBOLS } from "../posix/symbols.ts";
 import type { Arch } from "../interface/abi.ts";
 
@@ -13,6 +14,7 @@ const SYMBOLS = {
   ...KQUEUE_SYMBOLS,
   ...INTERFACE_SYMBOLS,
   ...LOAD_SYMBOLS,
+  ...UTMPX_SYMBOLS,
   getsid: { parameters: ["i32"], result: "i32" },
   // device, type, name, size
   devname_r: { parameters: ["i32", "u16", "buffer", "i32"], result: "usize" },
@@ -31,10 +33,6 @@ const SYMBOLS = {
   malloc_zone_statistics: { parameters: ["usize", "buffer"], result: "void" },
   // zone, goal in bytes
   malloc_zone_pressure_relief: { parameters: ["usize", "usize"], result: "void" },
-
-  setutxent: { parameters: [], result: "void" },
-  getutxent: { parameters: [], result: "usize" },
-  endutxent: { parameters: [], result: "void" },
 
   // These three give a byte count, and 0 for a failure.
   // pid, flavor, argument, reply, bytes

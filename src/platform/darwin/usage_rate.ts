@@ -10,7 +10,7 @@ import { STRUCTS } from "./layouts.ts";
 
 const EMULATED_RATE = 1e9;
 
-/** Roughly: the caller's own CPU time in that unit, over the same in seconds. */
+/** Estimates the rate by dividing the caller's CPU time in ticks by the same time in seconds. */
 function measuredRate(darwin: Darwin): number {
   const { utime, stime } = resourceCalls(darwin).getrusage("self");
   const usage = new Struct(STRUCTS.rusage_info);

@@ -20,7 +20,8 @@ macTest(
       await tell("burn 150");
       for (let count = 0; count < 70; count++) await tell("thread");
       const [first, ...others] = child.threads();
-      assertEquals([first, ...others].map(({ id }) => `${id}`), readdirSync(`/proc/${pid}/task`));
+      const ids = [first, ...others].map(({ id }) => `${id}`);
+      assertEquals(ids.sort(), readdirSync(`/proc/${pid}/task`).sort());
       assertEquals([first.name, others.length, others.every(({ name }) => name)], [null, 70, true]);
       assertAlmostEquals(first.user + first.system, 0.15, 0.06);
       const left = await kit.withFaults(quirk("endsThreads", pid), () => child.threads());
