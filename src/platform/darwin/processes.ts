@@ -18,6 +18,7 @@ import type { Darwin } from "./context.ts";
 import { isAtRest, processCalls } from "./process_calls.ts";
 import { findRecord, type ProcessRecord, tableReader } from "./records.ts";
 import { DarwinSubject, type Listing } from "./subject.ts";
+import { darwinTree } from "./tree.ts";
 
 /** What the record's 16 bits hold after an exit with a code above 255. */
 const SATURATED_STATUS = 0xffff;
@@ -59,7 +60,7 @@ function listingOf(darwin: Darwin, records: readonly ProcessRecord[]): Listing {
 export function darwinProcesses(darwin: Darwin): ProcessBackend<DarwinSubject> {
   const allRecords = tableReader(darwin);
   const watcher = kqueueWatcher(darwin, exitPoller(darwin));
-  return {
+  const backend: ProcessBackend<DarwinSubject> = {
     signals: BSD_SIGNALS,
     niceRange: [CONSTANTS.PRIO_MIN, CONSTANTS.PRIO_MAX],
     unorderedStamps: true,
@@ -77,10 +78,12 @@ export function darwinProcesses(darwin: Darwin): ProcessBackend<DarwinSubject> {
       const listing = listingOf(darwin, records);
       for (const record of records) visit(new DarwinSubject(darwin, record, listing));
     },
+    tree: darwinTree((...scan) => backend.scan(...scan)),
     isAtRest,
     monitor: {
       footprint: (subject) => subject.record.zombie ? 0 : subject.usage().number("footprint"),
     },
     watchExit: (process, listener) => watcher.watch(process, listener),
   };
+  return backend;
 }
