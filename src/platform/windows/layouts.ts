@@ -18,6 +18,15 @@ const PUBLISHED_STRUCTS = {
     pid: u64(0, "UniqueProcess"),
     thread: u64(8, "UniqueThread"),
   }),
+  /** The other PIDs follow the first. */
+  jobPids: layout("JOBOBJECT_BASIC_PROCESS_ID_LIST", 16, {
+    assigned: u32(0, "NumberOfAssignedProcesses"),
+    listed: u32(4, "NumberOfProcessIdsInList"),
+    first: u64(8, "ProcessIdList"),
+  }),
+  jobLimits: layout("JOBOBJECT_EXTENDED_LIMIT_INFORMATION", 144, {
+    flags: u32(16, "BasicLimitInformation.LimitFlags"),
+  }),
   ioStatus: layout("IO_STATUS_BLOCK", 16, {}),
 
   /** Its threads' records follow it. */

@@ -48,6 +48,11 @@ export const NTDLL = {
       nonblocking: true,
     },
 
+    NtCreateJobObject: { parameters: ["buffer", "u32", "buffer"], result: STATUS },
+    NtSetInformationJobObject: { parameters: [HANDLE, "u32", "buffer", "u32"], result: STATUS },
+    NtAssignProcessToJobObject: { parameters: [HANDLE, HANDLE], result: STATUS },
+    NtQueryInformationJobObject: QUERY,
+
     RtlDosPathNameToNtPathName_U_WithStatus: {
       parameters: ["buffer", "buffer", "buffer", "buffer"],
       result: STATUS,

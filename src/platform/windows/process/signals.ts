@@ -11,7 +11,7 @@ import { suspendCounts } from "./threads.ts";
 export const SIGNALS = { SIGINT: 2, SIGKILL: 9, SIGTERM: 15, SIGCONT: 18, SIGSTOP: 19 } as const;
 
 /** The exit code that Node gives a process that it kills. */
-const KILLED = 1;
+export const KILLED = 1;
 
 export function handleToChange(subject: WindowsSubject, action: string, access: number): Handle {
   if (isKernel(subject.pid)) throw new AccessDenied(subject.pid, action);
