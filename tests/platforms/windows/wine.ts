@@ -64,9 +64,13 @@ function copyPrefix(prefix: string) {
   }
 }
 
+/** Within the namespaces, the project gets koffi's binary for Windows, as an install there would. */
+const PREPARATION = 'ip link set lo up && mount --bind "$KOFFI_FOR_WINDOWS" "$KOFFI_BINARIES"';
+
 /** Runs a shell script that calls `wine`. Its output is what it has written to the file $LOG. */
 export async function shellWithWine(script: string, args: string[], options: WineOptions = {}) {
-  const { env, cwd = projectPath(), timeoutSeconds = 1200 } = options;
+  const { env, cwd = projectPath(), timeoutSeconds = Number(process.env.WINE_TIMEOUT ?? 1200) } =
+    options;
   const folder = scratchFolder();
   try {
     const [WINEPREFIX, LOG, denoDir] = ["prefix", "log", "deno"].map((name) => join(folder, name));
@@ -74,7 +78,8 @@ export async function shellWithWine(script: string, args: string[], options: Win
     linkDenoPackages(denoDir);
     fs.writeFileSync(LOG, "");
     const limit = ["timeout", "--signal=KILL", String(timeoutSeconds)];
-    const shell = ["sh", "-c", `ip link set lo up && ${script}`, "sh", ...args];
+    const shell = ["sh", "-c", `${PREPARATION} || exit; ${script}`, "sh", ...args];
+    const KOFFI_FOR_WINDOWS = join(toolPath("koffi-windows"), "..");
     const { code, stderr } = await run([...limit, ...PID_NAMESPACE, "--net", ...shell], {
       cwd,
       env: {
@@ -84,7 +89,9 @@ export async function shellWithWine(script: string, args: string[], options: Win
         // The server's socket goes there.
         TMPDIR: folder,
         DENO_DIR: windowsPath(denoDir),
-        NODE_PATH: windowsPath(join(toolPath("koffi-windows"), "../..")),
+        KOFFI_FOR_WINDOWS,
+        KOFFI_BINARIES: projectPath("node_modules/@koromix"),
+        NODE_PATH: windowsPath(join(KOFFI_FOR_WINDOWS, "..")),
         ...env,
       },
     });
@@ -172,7 +179,7 @@ export async function testsUnderWine(
 
 /**
  * Runs a file of tests under Wine, and reports each of them as a test here. To try a part, set
- * WINE_RUNTIME to one runtime, or WINE_ONLY to a part of some tests' names.
+ * WINE_RUNTIME to one runtime, WINE_ONLY to a part of some tests' names, or WINE_TIMEOUT in seconds.
  */
 export async function reportFromWine(runtime: WindowsRuntime, file: string, options?: WineOptions) {
   const { WINE_RUNTIME = runtime, WINE_ONLY: only } = process.env;
