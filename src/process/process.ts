@@ -28,10 +28,8 @@ import type {
   ProcessField,
   ProcessRow,
   ProcessStatus,
-  Signal,
   SignalMasks,
   ThreadInfo,
-  WaitOptions,
 } from "../types/process.ts";
 import type { Limits, Resource } from "../types/resource.ts";
 import { ancestorsOf, ChildFinder, descendantsOf, parentOf } from "./tree/family.ts";
@@ -50,12 +48,12 @@ import { percentOf } from "../percent.ts";
 import { toIoCounters, toMemoryDetails } from "./figures.ts";
 import { checkIoPriority } from "./io_priority.ts";
 import { checkFields, rowReader } from "./rows.ts";
-import { signalNumber } from "./signals.ts";
+import { type Signal, signalNumber } from "./signals.ts";
 import { type Child, identityOfChild } from "./child.ts";
 import { parseEnvironment } from "./environment.ts";
 import { checkKillOptions, type KillOptions, killTree } from "./tree/kill_tree.ts";
 import { signalTree } from "./tree/signal_tree.ts";
-import { checkWaitOptions, waitForExits } from "./wait/waiting.ts";
+import { checkWaitOptions, waitForExits, type WaitOptions } from "./wait/waiting.ts";
 
 /** How a wait for several processes ended. */
 export interface WaitResult {

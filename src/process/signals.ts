@@ -1,6 +1,8 @@
 import { checkInteger, describe, wrongType } from "../arguments.ts";
 import { processBackend, unsupported } from "../platform/select.ts";
-import type { Signal } from "../types/process.ts";
+
+/** A name such as "SIGTERM", or the platform's number. */
+export type Signal = `SIG${string}` | number;
 
 /** Names that some system has, so that one missing here is Unsupported rather than a typing error. */
 const ELSEWHERE =

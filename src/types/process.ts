@@ -45,9 +45,6 @@ export const ProcessStatus: {
 /** One of the values of {@linkcode ProcessStatus}. */
 export type ProcessStatus = typeof ProcessStatus[keyof typeof ProcessStatus];
 
-/** A name such as "SIGTERM", or the platform's number. */
-export type Signal = `SIG${string}` | number;
-
 /** The user IDs or the group IDs of a process. */
 export interface Ids {
   /** Who started it. */
@@ -133,14 +130,6 @@ export interface MemoryMap {
   uss: number | null;
   /** Swapped out. */
   swap: number | null;
-}
-
-/** How a wait may end early. */
-export interface WaitOptions {
-  /** The longest to wait. Without it there is no limit. */
-  timeoutMs?: number;
-  /** Ends the wait, which rejects with the abort reason. */
-  signal?: AbortSignal;
 }
 
 /** The I/O of a process since it started. */

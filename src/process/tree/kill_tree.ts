@@ -2,9 +2,8 @@
 
 import { checkDuration, checkOptions } from "../../arguments.ts";
 import type { Identity } from "../../platform/interface/process.ts";
-import type { Signal } from "../../types/process.ts";
 import { ifPresent, isKnownToHaveExited } from "../identity.ts";
-import { signalNumber } from "../signals.ts";
+import { type Signal, signalNumber } from "../signals.ts";
 import { Delivery, isUncatchable } from "./delivery.ts";
 import { MemberExits } from "./exits.ts";
 import { killMembers } from "./force.ts";

@@ -1,7 +1,6 @@
 import { checkIterable, wrongType } from "../../arguments.ts";
-import type { WaitOptions } from "../../types/process.ts";
 import { identityOfProcess, type Process, type WaitResult } from "../process.ts";
-import { checkWaitOptions, waitForExits } from "./waiting.ts";
+import { checkWaitOptions, waitForExits, type WaitOptions } from "./waiting.ts";
 
 /**
  * Waits for several processes, and calls `callback` as each exits. A timeout is no error here:

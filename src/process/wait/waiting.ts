@@ -2,15 +2,23 @@
 
 import { checkDuration, checkOptions, wrongType } from "../../arguments.ts";
 import type { ExitCode, Identity } from "../../platform/interface/process.ts";
-import type { WaitOptions } from "../../types/process.ts";
 import { isKnownToHaveExited } from "../identity.ts";
 import { watchExitCode } from "./exit_codes.ts";
 
-/** setTimeout takes anything longer for 1 ms. */
+/** setTimeout fires after 1 ms if it is given a longer delay than this. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** How long a watch may take to report an exit that has happened. */
 const LATE_REPORT_MS = 250;
 
+/** How a wait may end early. */
+export interface WaitOptions {
+  /** The longest to wait. Without it there is no limit. */
+  timeoutMs?: number;
+  /** Ends the wait, which rejects with the abort reason. */
+  signal?: AbortSignal;
+}
+
+/** WaitOptions after checking. */
 export interface WaitLimits {
   timeoutMs: number;
   signal?: AbortSignal;
@@ -24,7 +32,7 @@ export function checkWaitOptions(options: WaitOptions | undefined): WaitLimits {
   return { timeoutMs: checkDuration("timeoutMs", timeoutMs), signal };
 }
 
-/** Returns the function that cancels it. */
+/** Calls `expire` once the time has really passed. Returns the function that cancels it. */
 export function atDeadline(timeoutMs: number, expire: () => void): () => void {
   if (timeoutMs === Infinity) return () => {};
   const deadline = performance.now() + timeoutMs;

@@ -7,24 +7,34 @@ import { withChild } from "../../support/children.ts";
 import { stateOf, withPuppet } from "../../support/puppet.ts";
 import { fileLocksLimit, living, pendingSignals } from "./support.ts";
 
-/** `reach` says where the trees may orphan a newborn: see c/wild_tree.c. */
-export function randomTrees(reach: "everywhere" | "sessions", count = 200) {
-  const program = buildC("wild_tree");
+/** Where the trees may orphan a newborn: see c/wild_tree.c. */
+type Reach = "everywhere" | "sessions";
+
+/** Gives the processes that were ended. */
+export function endRandomTree(seed: number, reach: Reach, beforeKill = () => {}) {
+  return withChild([buildC("wild_tree"), `${seed}`, reach], async ({ handle }) => {
+    beforeKill();
+    const options = { graceMs: [0, 2, 5, 20][seed % 4], rootFirstMs: seed % 5 === 0 ? 3 : 0 };
+    const { gone, alive } = await new Process(handle).killTree(options);
+    assertEquals([alive, living("wild_tree")], [[], []], `seed ${seed}`);
+    return gone;
+  });
+}
+
+export function randomTrees(reach: Reach, count = 200) {
   // The bystanders share the trees' parent, group and session, and hold any signal as pending.
   return withPuppet(async (bystander) => {
     for (const signal of [1, 15, 18]) await bystander.tell(`block ${signal}`);
     const bystanders = [bystander.pid];
     let ended = 0;
     for (let seed = 0; seed < count; seed++) {
-      await withChild([program, `${seed}`, reach], async ({ handle }) => {
-        const born = seed % 20 === 0 && bystander.tell("child");
-        const options = { graceMs: [0, 2, 5, 30][seed % 4], rootFirstMs: seed % 5 === 0 ? 3 : 0 };
-        const { gone, alive } = await new Process(handle).killTree(options);
-        assertEquals([alive, living("wild_tree")], [[], []], `seed ${seed}`);
-        if (born) bystanders.push(await born);
-        assert(!gone.some(({ pid }) => bystanders.includes(pid)), `seed ${seed}`);
-        ended += gone.length;
+      let born: Promise<number> | undefined;
+      const gone = await endRandomTree(seed, reach, () => {
+        if (seed % 20 === 0) born = bystander.tell("child");
       });
+      if (born) bystanders.push(await born);
+      assert(!gone.some(({ pid }) => bystanders.includes(pid)), `seed ${seed}`);
+      ended += gone.length;
     }
     for (const pid of bystanders) {
       assertEquals([pendingSignals(pid), fileLocksLimit(pid)], [[], fileLocksLimit(1)]);

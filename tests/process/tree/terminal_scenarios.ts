@@ -76,6 +76,8 @@ export async function underWrapper(wrapper: string[]) {
       await exited;
     });
   }
+  // The terminal echoes the end of its input, and the result needs a line of its own.
+  console.log();
 }
 
 export async function wrappersNoticeNothing() {

@@ -2,7 +2,7 @@ import { assert, assertEquals, assertRejects } from "@std/assert";
 import { getEventListeners } from "node:events";
 import { readFileSync } from "node:fs";
 import { Process, TimeoutExpired, waitProcs } from "../../../mod.ts";
-import { until } from "../../support/children.ts";
+import { until, withFolder } from "../../support/children.ts";
 import { isolated } from "../../support/isolated.ts";
 import { pidsOf, puppetPath, stateOf, withPuppet } from "../../support/puppet.ts";
 import { runtime } from "../../support/runtime.ts";
@@ -47,7 +47,7 @@ for (const [kernel, use] of Object.entries(KERNELS)) {
       assertEquals([await exit, stateOf(stranger.pid)], [-15, "Z"]);
       assertEquals(await new Process(await tell("zombie 0")).wait(), 0);
       await tell(`reap ${stranger.pid}`);
-      assertEquals(await stranger.wait(), -15);
+      assertEquals([await stranger.wait(), await new Process(stranger).wait()], [-15, -15]);
     }).finally(restore);
   });
 }
@@ -138,9 +138,45 @@ test(
     }),
 );
 
-test("many waits take one thread", ["linux"], async () => {
-  assert(await isolated(waits, "threadsInEpollForManyWaits") <= 1);
+test("many waits take one of Deno's threads, and elsewhere none", ["linux"], async () => {
+  assertEquals(await isolated(waits, "threadsInEpollForManyWaits"), runtime === "deno" ? 1 : 0);
 });
+
+test("waits in four Workers hold no thread of the pool, and need none", ["linux"], async () => {
+  const env = { UV_THREADPOOL_SIZE: "1" };
+  assertEquals(await isolated(waits, "waitsBesideThePool", { env }), [-9, -9, -9, -9, -9]);
+});
+
+test("Workers can end with a wait open", ["linux"], async () => {
+  assertEquals(await isolated(waits, "workersEndDuringWaits"), -9);
+});
+
+test("a wait's descriptors close on exec, and as soon as it ends", ["linux"], async () => {
+  assertEquals(await isolated(waits, "descriptorsOfAWait"), [true, true, true]);
+});
+
+for (const [kernel, use] of Object.entries(KERNELS)) {
+  test(`a core dump gives minus the signal's number (${kernel})`, ["prlimit"], async () => {
+    const restore = use();
+    await withFolder((cwd) =>
+      withPuppet(
+        async ({ tell }) => {
+          const stranger = new Process(await tell("child"));
+          const exit = stranger.wait();
+          stranger.sendSignal("SIGSEGV");
+          assertEquals(await exit, -11);
+          // The last field is the status of wait(2), in which 0x80 stands for the core dump.
+          const status = readFileSync(`/proc/${stranger.pid}/stat`, "utf8").trim().split(" ").at(
+            -1,
+          );
+          assertEquals(Number(status), 0x80 | 11);
+        },
+        ["prlimit", "--core=unlimited", puppetPath()],
+        { cwd },
+      )
+    ).finally(restore);
+  });
+}
 
 test("more waits than descriptors work, and leave some free", ["linux"], async () => {
   await isolated(waits, "moreWaitsThanDescriptors");
