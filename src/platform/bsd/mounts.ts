@@ -8,9 +8,11 @@ import type { PosixAbi } from "../posix/layouts.ts";
 
 export const MOUNT_CONSTANTS = { MNT_RDONLY: 0x1, MNT_NOWAIT: 2 } as const;
 
+type MountKey = "flags" | "type" | "mountpoint" | "device";
+
 export interface MountHost {
   readonly abi: PosixAbi & {
-    readonly structs: { readonly statfs: Layout<"flags" | "type" | "mountpoint" | "device"> };
+    readonly structs: { readonly statfs: Layout<MountKey> };
   };
   libc(): {
     symbols: { getfsstat(table: Uint8Array, size: number, mode: number): number };
@@ -32,12 +34,7 @@ function isStorage({ device, type }: DiskPartition): boolean {
   return device.startsWith("/dev/") || type === "zfs";
 }
 
-export function diskPartitions(
-  host: MountHost,
-  known: MountOptions,
-  all: boolean,
-): DiskPartition[] {
-  const { abi, libc } = host;
+function mountTable({ abi, libc }: MountHost): Struct<MountKey>[] {
   const { statfs } = abi.structs;
   for (let capacity = 32;; capacity *= 2) {
     const table = allocate(capacity * statfs.size);
@@ -46,15 +43,20 @@ export function diskPartitions(
     if (length < 0) throw errnoError(abi, libc().errno(), "getfsstat");
     // The kernel cuts a table that does not fit, and reports no error (getfsstat(2)).
     if (length >= capacity) continue;
-    const mounts = Array.from({ length }, (_, index) => {
-      const mount = new Struct(statfs, table, index * statfs.size);
-      return {
-        device: mount.text("device"),
-        mountpoint: mount.text("mountpoint"),
-        type: mount.text("type"),
-        options: mountOptions(mount.bigint("flags"), known),
-      };
-    });
-    return all ? mounts : mounts.filter(isStorage);
+    return Array.from({ length }, (_, index) => new Struct(statfs, table, index * statfs.size));
   }
+}
+
+export function diskPartitions(
+  host: MountHost,
+  known: MountOptions,
+  all: boolean,
+): DiskPartition[] {
+  const mounts = mountTable(host).map((mount) => ({
+    device: mount.text("device"),
+    mountpoint: mount.text("mountpoint"),
+    type: mount.text("type"),
+    options: mountOptions(mount.bigint("flags"), known),
+  }));
+  return all ? mounts : mounts.filter(isStorage);
 }

@@ -2,7 +2,7 @@
 
 import { AccessDenied, ZombieProcess } from "../../errors.ts";
 import { decodeCString } from "../../ffi/text.ts";
-import { completeName, splitStrings } from "../posix/process_text.ts";
+import { completeName, namingArguments, splitStrings } from "../posix/process_text.ts";
 import type { ProcessCalls } from "../interface/process.ts";
 import type { Bsd, Dialect } from "./context.ts";
 import { type BsdSubject, whenNotBusy } from "./records.ts";
@@ -76,10 +76,9 @@ export class Programs<Key extends string> {
     const name = fields.text("name");
     const length = fields.raw("name").indexOf(0);
     if (length >= 0 && length < this.#dialect.nameLength) return name;
-    // A script has its interpreter's path, and its own among the first arguments.
-    const firstArguments = unlessWithheld(() => this.cmdline(subject).slice(0, 3)) ?? [];
+    const argv = unlessWithheld(() => this.cmdline(subject)) ?? [];
     const path = unlessWithheld(() => exe(subject, false)) ?? "";
-    return completeName(name, [path, ...firstArguments]);
+    return completeName(name, [path, ...namingArguments(name, argv)]);
   }
 }
 
