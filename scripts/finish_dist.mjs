@@ -14,32 +14,33 @@ const NOTICE = `The hostpulse command includes these, each under the MIT License
 - get-east-asian-width, copyright Sindre Sorhus.
 `;
 
-/** koffi's binaries for the architectures that we have backends for, as `require` names them. */
+/** koffi's binary packages and their binaries, for the architectures that we have backends for. */
 function koffiBinaries() {
   const { optionalDependencies } = require("../package-lock.json").packages["node_modules/koffi"];
   return Object.keys(optionalDependencies).flatMap((name) => {
     const [, os, arch] = name.match(/-(\w+)-(x64|arm64)$/) ?? [];
-    const systems = os === "linux" ? [os, "musl"] : os ? [os] : [];
-    return systems.map((system) => `${name}/${system}_${arch}/koffi.node`);
+    if (!os) return [];
+    const systems = os === "linux" ? [os, "musl"] : [os];
+    return [name, ...systems.map((system) => `${name}/${system}_${arch}/koffi.node`)];
   });
 }
 
 /**
- * A module that names koffi's files in forms that file tracers follow and bundlers do not.
- * `@vercel/nft` follows the `load` calls, but does not find the binary from koffi's own code.
- * Turbopack copies the two folders, and would fail on the binary if it followed the calls.
+ * A module that names koffi's binary in forms that file tracers follow and bundlers do not.
+ * `@vercel/nft` follows the `load` calls. Turbopack copies the folder, and would fail on the binary
+ * if it followed the calls. The package koffi itself is left out, because nft 1.11 throws on it in
+ * a pnpm project; src/ffi/koffi_loader.ts can do without it.
  */
 function tracingHints() {
-  const loads = ["koffi", ...koffiBinaries()].map((name) =>
+  const loads = koffiBinaries().map((name) =>
     `    load(/* webpackIgnore: true */ /* turbopackIgnore: true */ "${name}");\n`
   );
-  return `// Never called. It tells file tracers, such as Next.js's, to ship koffi with hostpulse.
+  return `// Never called. It tells file tracers, such as Next.js's, to ship koffi's binary.
 exports.filesToTrace = function () {
   const fs = require("node:fs");
   const path = require("node:path");
   const load = require("node:module").createRequire(__filename);
   try {
-    fs.readdirSync(path.join(__dirname, "../../koffi"));
     fs.readdirSync(path.join(__dirname, "../../@koromix"));
 ${loads.join("")}  } catch {}
 };

@@ -10,6 +10,8 @@ interface Require {
   resolve: { (name: string): string; paths(name: string): string[] | null };
 }
 
+const NOT_FOUND = "MODULE_NOT_FOUND";
+
 function requireFrom(file: string): Require {
   return builtin<{ createRequire(from: string): Require }>("node:module").createRequire(file);
 }
@@ -25,7 +27,7 @@ function resolveFrom(file: string, name: string): string | null {
   try {
     return resolve(name);
   } catch (error) {
-    if (codeOf(error) === "MODULE_NOT_FOUND") return null;
+    if (codeOf(error) === NOT_FOUND) return null;
     throw error;
   }
 }
@@ -34,12 +36,17 @@ function codeOf(error: unknown): unknown {
   return (error as { code?: unknown } | null)?.code;
 }
 
+/** koffi is a thin wrapper of this package, which is all that a traced build ships. */
+const BINARY_PACKAGE = `@koromix/koffi-${os}-${arch}`;
+
 function findKoffi(from: string): string | null {
-  const beside = resolveFrom(from, "koffi");
-  if (beside !== null) return beside;
+  const beside = (file: string): string | null =>
+    resolveFrom(file, "koffi") ?? resolveFrom(file, BINARY_PACKAGE);
+  const found = beside(from);
+  if (found !== null) return found;
   // pnpm shows a bundle only its project's own dependencies, so koffi is reached through ours.
   const installed = resolveFrom(from, "hostpulse/package.json");
-  return installed === null ? null : resolveFrom(installed, "koffi");
+  return installed === null ? null : beside(installed);
 }
 
 const OTHER_RUNTIMES = "Bun, Deno and Node 26 need no koffi.";
@@ -63,7 +70,7 @@ function notLoaded(error: unknown): string {
   }
   const [reason] = (error instanceof Error ? error.message : String(error)).split("\n");
   return `the package koffi has no binary that loads on ${os}-${arch} (${reason}). Install it on ` +
-    `this platform with its optional dependency @koromix/koffi-${os}-${arch}, if there is one. ` +
+    `this platform with its optional dependency ${BINARY_PACKAGE}, if there is one. ` +
     OTHER_RUNTIMES;
 }
 
@@ -76,5 +83,6 @@ export function loadKoffi(): unknown {
   } catch (cause) {
     throw new Unsupported("FFI", `here: ${notLoaded(cause)}`, { cause });
   }
-  throw new Unsupported("FFI", `here: ${notFound(from)}`);
+  const cause = Object.assign(new Error("Cannot find module 'koffi'"), { code: NOT_FOUND });
+  throw new Unsupported("FFI", `here: ${notFound(from)}`, { cause });
 }

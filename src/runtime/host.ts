@@ -39,10 +39,15 @@ const NODE_NAMES: Record<string, string> = {
   aarch64: "arm64",
 };
 
-/** The operating system, as Node's `process.platform` names it. */
-export const os: string = deno
-  ? NODE_NAMES[deno.build.os] ?? deno.build.os
-  : globals.process.platform;
+/** Node on DragonFly says "freebsd" (GetFlavor in gyp's common.py), so uname(3) has to decide. */
+function nodePlatform(): string {
+  const { platform } = globals.process;
+  if (platform !== "freebsd") return platform;
+  return builtin<{ type(): string }>("node:os").type() === "DragonFly" ? "dragonfly" : platform;
+}
+
+/** The operating system, as Node's `process.platform` names it, or "dragonfly". */
+export const os: string = deno ? NODE_NAMES[deno.build.os] ?? deno.build.os : nodePlatform();
 
 /** The architecture, as Node's `process.arch` names it. */
 export const arch: string = deno

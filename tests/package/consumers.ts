@@ -1,53 +1,25 @@
-// The npm package as its users meet it, installed into an empty folder. By default that is done
-// with the `npm pack` tarball and with the git URL; HOSTPULSE_TARBALL names another, such as dnt's.
+// The npm package as its users meet it, installed into an empty folder from the tarball and from
+// the git URL.
 
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
-import {
-  cpSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from "node:fs";
-import { tmpdir } from "node:os";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import process from "node:process";
-import { after } from "node:test";
 import { pathToFileURL } from "node:url";
 import * as source from "../../mod.ts";
 import { toolProgram } from "../../scripts/tools.mjs";
 import { once } from "../../src/memo.ts";
-import { output, projectPath, run } from "../support/runtime.ts";
+import { output, projectPath } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
 import { assertCurrentUptime, procUptime } from "../uptime/support.ts";
-
-const NEEDS = ["linux", "node", "npm", "git"];
-
-// Outside the project, whose node_modules would supply whatever the package forgot to ask for.
-const scratch = mkdtempSync(join(tmpdir(), "hostpulse-package-"));
-after(() => rmSync(scratch, { recursive: true, force: true }));
-
-const givenTarball = process.env.HOSTPULSE_TARBALL;
-
-const tarball = once(async () => {
-  if (givenTarball) return resolve(givenTarball);
-  const pack = ["npm", "pack", "--silent", "--pack-destination", scratch];
-  return join(scratch, (await output(pack, { cwd: projectPath() })).trim());
-});
-
-async function install(name: string, specifier: string) {
-  const cwd = join(scratch, name);
-  mkdirSync(cwd);
-  writeFileSync(join(cwd, "package.json"), '{ "private": true }');
-  await output(["npm", "install", specifier], { cwd });
-  cpSync(projectPath("tests/package/consumer"), cwd, { recursive: true });
-  return { cwd };
-}
+import { givenTarball, NEEDS, newProject, NPM_INSTALL, tarball } from "./installed.ts";
 
 function consumerTests(origin: string, specifier: () => string | Promise<string>) {
-  const installed = once(async () => install(origin, await specifier()));
+  const installed = once(async () => {
+    const cwd = newProject("consumer");
+    await output([...NPM_INSTALL, await specifier()], { cwd });
+    return { cwd };
+  });
 
   const runtimes = {
     Node: () => ["node"],
@@ -99,33 +71,14 @@ function consumerTests(origin: string, specifier: () => string | Promise<string>
     assertEquals(await output([projectPath("node_modules/.bin/tsc")], folder), "");
   });
 
-  test(`${origin}: without koffi, the uptime is still told`, NEEDS, async () => {
-    const folder = await installed();
-    const koffi = join(folder.cwd, "node_modules/koffi");
-    const command = ["node", "node_modules/.bin/hostpulse"];
-    renameSync(koffi, `${koffi}-away`);
-    try {
-      const before = procUptime();
-      const { uptime, backend } = JSON.parse(await output([...command, "--json"], folder));
-      assertCurrentUptime(uptime, before);
-      assertEquals(backend, "linux");
-      assertMatch(await output([...command, "-b"], folder), /^Booted: /);
-      const { code, stderr } = await run([...command, "limits"], folder);
-      assertEquals(code, 1);
-      assertStringIncludes(stderr, "koffi");
-    } finally {
-      renameSync(`${koffi}-away`, koffi);
-    }
-  });
-
-  test(`${origin}: it has the project's metadata and licence`, NEEDS, async () => {
+  test(`${origin}: it has the project's metadata, dependencies and licence`, NEEDS, async () => {
     const root = join((await installed()).cwd, "node_modules/hostpulse");
     const [theirs, ours] = [root, projectPath()].map((folder) => {
-      const { name, version, license, engines, exports, bin } = JSON.parse(
+      const { scripts: _scripts, devDependencies: _tools, ...manifest } = JSON.parse(
         readFileSync(join(folder, "package.json"), "utf8"),
       );
       const licence = readFileSync(join(folder, "LICENSE"), "utf8");
-      return { name, version, license, engines, exports, bin, licence };
+      return { ...manifest, licence };
     });
     assertEquals(theirs, ours);
   });
