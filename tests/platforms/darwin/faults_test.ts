@@ -75,7 +75,8 @@ macTest(
       assertThrows(() => zombie.setpriority(19), ZombieProcess);
       zombie.kill();
       assertEquals(await zombie.wait(), 3);
-      assertEquals(await kit.withFaults(quirk("longExitCode", pid), () => zombie.wait()), null);
+      const saturated = kit.withFaults(quirk("longExitCode", pid), () => new Process(pid).wait());
+      assertEquals(await saturated, null);
       await tell(`reap ${pid}`);
       assertGone(() => zombie.name(), "name");
     }),
