@@ -3,6 +3,7 @@ import type { Connection, ConnectionKind } from "../../../types/network.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Windows } from "../context.ts";
 import { netConnections } from "../network.ts";
+import { windowsTree } from "../tree.ts";
 import { cpuTimes, createTime, ioCounters, memoryInfo, numFds, ppid } from "./figures.ts";
 import { exe, imageOfPid, name } from "./image.ts";
 import { cmdline, cwd, environ } from "./parameters.ts";
@@ -43,6 +44,8 @@ function snapshotWithImages(
 export function processBackend(windows: Windows): ProcessBackend<WindowsSubject> {
   return {
     signals: SIGNALS,
+    caselessEnvironment: true,
+    tree: windowsTree(windows),
     calls: {
       ppid,
       createTime,
