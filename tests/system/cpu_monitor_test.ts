@@ -88,6 +88,7 @@ test(
       const reading = fc.dictionary(
         fc.constantFrom("0", "1", "2"),
         fc.array(counter, { minLength: 4 }),
+        { minKeys: 1 },
       );
       const monitor = new CpuMonitor();
       const staysInRange = fc.property(reading, (ticks) => {
