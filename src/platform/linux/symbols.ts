@@ -42,6 +42,19 @@ const LINUX_SYMBOLS = {
   sched_getaffinity: { parameters: ["i32", "usize", "buffer"], result: "i32" },
   sched_setaffinity: { parameters: ["i32", "usize", "buffer"], result: "i32" },
 
+  // which, who
+  ioprio_get: { name: "syscall", parameters: ["i64", "i64", "i64"], result: "i32" },
+  // which, who, priority
+  ioprio_set: { name: "syscall", parameters: ["i64", "i64", "i64", "i64"], result: "i32" },
+
+  // options, FILE *
+  malloc_info: { parameters: ["i32", "usize"], result: "i32", optional: true },
+  malloc_trim: { parameters: ["usize"], result: "i32", optional: true },
+  // char **, size_t *
+  open_memstream: { parameters: ["buffer", "buffer"], result: "usize" },
+  fclose: { parameters: ["usize"], result: "i32" },
+  free: { parameters: ["usize"], result: "void" },
+
   // pid, flags
   pidfd_open: { name: "syscall", parameters: ["i64", "i64", "u64"], result: "i32" },
   // pidfd, signal, siginfo_t *, flags

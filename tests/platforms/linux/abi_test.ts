@@ -1,4 +1,5 @@
 import { LINUX_ABI } from "../../../src/platform/linux/layouts.ts";
+import { ROUTE_ABI } from "../../../src/platform/linux/network/route_layouts.ts";
 import { LINUX_LIBC } from "../../../src/platform/linux/symbols.ts";
 import { LINUX_UPTIME_ABI, LINUX_UPTIME_LIBC } from "../../../src/platform/linux/uptime.ts";
 import type { AbiTable } from "../../../src/platform/interface/abi.ts";
@@ -10,7 +11,7 @@ const INCLUDES = [
   "netinet/in.h", "netinet/tcp.h", "sys/epoll.h", "sys/eventfd.h", "sys/ioctl.h", "sys/resource.h",
   "sys/socket.h", "sys/stat.h", "sys/statvfs.h", "sys/syscall.h", "sys/sysinfo.h", "sys/vfs.h",
   "sys/wait.h", "linux/inet_diag.h", "linux/magic.h", "linux/netlink.h", "linux/sock_diag.h",
-  "linux/unix_diag.h",
+  "linux/unix_diag.h", "linux/ioprio.h", "malloc.h", "stdio.h",
 ];
 
 /** The table with only the constants and structs whose keys pass. */
@@ -48,6 +49,16 @@ for (const arch of ["x64", "arm64"] as const) {
       label: "the pidfd entries",
       includes: ["linux/pidfd.h"],
       table: { constants, structs },
+    });
+    testAbi({
+      target,
+      label: "the tables of interfaces",
+      // deno-fmt-ignore
+      includes: [
+        "sys/socket.h", "linux/if.h", "linux/if_arp.h", "linux/ethtool.h", "linux/rtnetlink.h",
+        "linux/sockios.h",
+      ],
+      table: ROUTE_ABI,
     });
     testAbi({
       target,

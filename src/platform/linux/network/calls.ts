@@ -4,6 +4,7 @@ import type { HostCalls } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
 import { requireOwnPids } from "../proc_mount.ts";
 import { withHolders } from "./holders.ts";
+import { netInterfaces } from "./interfaces.ts";
 import { parseInterfaces } from "./proc_tables.ts";
 import { callersNetwork, socketsIn } from "./tables.ts";
 
@@ -36,6 +37,7 @@ export function networkCalls(linux: Linux): Partial<HostCalls> {
       if (sockets.some(({ pid }) => pid === null)) requireOwnPids(linux, "processesOnPort");
       return sockets;
     },
+    netInterfaces: () => netInterfaces(linux),
     netIoCounters: () =>
       rising(parseInterfaces(linux.files.text(`${linux.procRoot}/self/net/dev`, "netIoCounters"))),
   };

@@ -1,8 +1,9 @@
-// One question to the kernel's sock_diag service, and its answer.
+// One question to a netlink service of the kernel, and its answer (netlink(7)).
 
 import { allocate } from "../../../ffi/library.ts";
 import { readNumber, Struct } from "../../../ffi/struct.ts";
 import { once } from "../../../memo.ts";
+import { lastFailure, orNull } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
 import type { LinuxAbi } from "../layouts.ts";
 
@@ -28,7 +29,7 @@ export function parseDatagram(
   bytes: Uint8Array,
   visit: MessageVisitor,
 ): "more" | "done" | "failed" {
-  const { NLMSG_DONE, NLMSG_ERROR, SOCK_DIAG_BY_FAMILY } = abi.constants;
+  const { NLMSG_DONE, NLMSG_ERROR, NLMSG_MIN_TYPE } = abi.constants;
   const { size, fields } = abi.structs.netlinkHeader;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let at = 0; at < bytes.length;) {
@@ -40,26 +41,35 @@ export function parseDatagram(
     if (type === NLMSG_DONE) {
       return length >= size + 4 && view.getInt32(at + size, true) < 0 ? "failed" : "done";
     }
-    if (type === SOCK_DIAG_BY_FAMILY) visit(bytes, view, at + size, at + length);
+    if (type >= NLMSG_MIN_TYPE) visit(bytes, view, at + size, at + length);
     at += aligned(length);
   }
   return bytes.length === 0 ? "failed" : "more";
 }
 
 /** Visits every reply to a dump request. False if the service is missing, or refused or broke off. */
-export function dump({ abi, libc }: Linux, request: Uint8Array, visit: MessageVisitor): boolean {
+export function dump(
+  linux: Linux,
+  request: Uint8Array,
+  visit: MessageVisitor,
+  { protocol, type }: { protocol: number; type: number } = {
+    protocol: linux.abi.constants.NETLINK_SOCK_DIAG,
+    type: linux.abi.constants.SOCK_DIAG_BY_FAMILY,
+  },
+): boolean {
+  const { abi, libc } = linux;
   const { constants, structs: { netlinkHeader } } = abi;
-  const { AF_NETLINK, SOCK_DGRAM, SOCK_CLOEXEC, NETLINK_SOCK_DIAG, MSG_DONTWAIT } = constants;
+  const { AF_NETLINK, SOCK_DGRAM, SOCK_CLOEXEC, MSG_DONTWAIT } = constants;
   const message = allocate(netlinkHeader.size + request.length);
   message.set(request, netlinkHeader.size);
   new Struct(netlinkHeader, message)
     .set("length", message.length)
-    .set("type", constants.SOCK_DIAG_BY_FAMILY)
+    .set("type", type)
     .set("flags", constants.NLM_F_REQUEST | constants.NLM_F_DUMP);
 
   const { socket, write, recv, close } = libc().symbols;
-  const fd = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, NETLINK_SOCK_DIAG);
-  if (fd < 0) return false;
+  const fd = socket(AF_NETLINK, SOCK_DGRAM | SOCK_CLOEXEC, protocol);
+  if (fd < 0) return orNull<boolean>(lastFailure(linux, "socket"), {}) ?? false;
   try {
     if (write(fd, message, message.length) < 0) return false;
     const bytes = datagram();

@@ -3,11 +3,14 @@ import { kill } from "../../posix/control.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
 import { children, isAtRest } from "./children.ts";
+import { activityCalls } from "./activity.ts";
 import { controlCalls } from "./control.ts";
 import { ProcDirectory } from "./directory.ts";
 import { pollExit } from "./exit_code.ts";
 import { factCalls } from "./facts.ts";
 import { openPidfdQueue } from "./pidfd_queue.ts";
+import { ioPriorityCalls } from "./io_priority.ts";
+import { memoryCalls } from "./memory.ts";
 import { programCalls } from "./program.ts";
 import { resourceUseCalls } from "./holdings.ts";
 import type { LinuxSubject } from "./subject.ts";
@@ -24,7 +27,15 @@ export function linuxProcesses(linux: Linux): ProcessBackend<LinuxSubject> {
   return {
     signals: linux.abi.signals,
     lastSignal: LAST_SIGNAL,
-    calls: { ...factCalls, ...programCalls, ...controlCalls, ...resourceUseCalls },
+    calls: {
+      ...factCalls,
+      ...programCalls,
+      ...controlCalls,
+      ...resourceUseCalls,
+      ...memoryCalls,
+      ...activityCalls,
+      ...ioPriorityCalls,
+    },
     pids: () => proc.pids(),
     pidExists: (pid) => proc.pidExists(pid),
     open: (pid) => proc.open(pid),

@@ -13,6 +13,8 @@ export interface Stat {
   sid: number;
   tty: number;
   flags: number;
+  minorFaults: number;
+  majorFaults: number;
   userTicks: number;
   systemTicks: number;
   childrenUserTicks: number;
@@ -25,6 +27,8 @@ export interface Stat {
   residentPages: number;
   /** The signal that its parent gets when it exits. -1 for a thread that is not the first. */
   exitSignal: number;
+  /** The CPU that it last ran on. */
+  processor: number | null;
   /** 0 until exec has laid out the arguments and the environment. */
   environmentEnd: number;
   /** As wait(2) packs it, but 0 for a caller who may not trace the process. */
@@ -58,6 +62,7 @@ const STATUSES: Record<string, ProcessStatus> = {
 const FIRST_NUMBER = 4;
 const LAST_REQUIRED = 24;
 const EXIT_SIGNAL = 38;
+const PROCESSOR = 39;
 const ENVIRONMENT_END = 51;
 const EXIT_STATUS = 52;
 const fields = new Float64Array(EXIT_STATUS + 1);
@@ -67,7 +72,10 @@ function readFields(bytes: Uint8Array, start: number): number {
   let field = FIRST_NUMBER;
   for (let at = start; at < bytes.length && field <= EXIT_STATUS; at++, field++) {
     // Most of the line's digits are addresses and masks that nothing here needs.
-    if (field > LAST_REQUIRED && field !== EXIT_SIGNAL && field < ENVIRONMENT_END) {
+    if (
+      field > LAST_REQUIRED && field < ENVIRONMENT_END && field !== EXIT_SIGNAL &&
+      field !== PROCESSOR
+    ) {
       while (at < bytes.length && bytes[at] > SPACE) at++;
       continue;
     }
@@ -98,6 +106,8 @@ export function parseStat(bytes: Uint8Array): Stat | null {
     sid: fields[6] | 0,
     tty: fields[7] | 0,
     flags: fields[9] | 0,
+    minorFaults: fields[10],
+    majorFaults: fields[12],
     userTicks: fields[14],
     systemTicks: fields[15],
     childrenUserTicks: fields[16],
@@ -108,6 +118,7 @@ export function parseStat(bytes: Uint8Array): Stat | null {
     virtualBytes: fields[23],
     residentPages: fields[24],
     exitSignal: last >= EXIT_SIGNAL ? fields[EXIT_SIGNAL] | 0 : 0,
+    processor: last >= PROCESSOR ? fields[PROCESSOR] | 0 : null,
     environmentEnd: last >= ENVIRONMENT_END ? fields[ENVIRONMENT_END] : 1,
     exitStatus: last >= EXIT_STATUS ? fields[EXIT_STATUS] | 0 : null,
   };
