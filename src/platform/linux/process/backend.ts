@@ -2,6 +2,7 @@ import { ExitWatcher } from "../../common/exit_watcher.ts";
 import { kill } from "../../posix/control.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
+import { linuxTree } from "../tree/tree.ts";
 import { children, isAtRest } from "./children.ts";
 import { activityCalls } from "./activity.ts";
 import { controlCalls } from "./control.ts";
@@ -40,6 +41,7 @@ export function linuxProcesses(linux: Linux): ProcessBackend<LinuxSubject> {
     pidExists: (pid) => proc.pidExists(pid),
     open: (pid) => proc.open(pid),
     scan: (request, visit, denied) => proc.scan(request, visit, denied),
+    tree: linuxTree(linux, proc),
     children,
     isAtRest,
     continueByPid: (pid) => kill(linux, pid, linux.abi.signals.SIGCONT),
