@@ -31,6 +31,10 @@ const LINUX_SYMBOLS = {
 
   // family, type, protocol
   socket: { parameters: ["i32", "i32", "i32"], result: "i32" },
+  // family, type, protocol, int[2]
+  socketpair: { parameters: ["i32", "i32", "i32", "buffer"], result: "i32" },
+  // fd, command, integer argument
+  fcntl: { parameters: ["i32", "i32", "i32"], result: "i32" },
   // fd, bytes, size, flags
   recv: { parameters: ["i32", "buffer", "usize", "i32"], result: "i32" },
 
