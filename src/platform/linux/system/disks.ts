@@ -1,10 +1,9 @@
 // Mounted file systems and their space.
 
-import { decode, encodeCString } from "../../../ffi/text.ts";
 import type { DiskPartition } from "../../../types/system.ts";
 import type { DiskFigures } from "../../interface/host.ts";
-import { statvfs } from "../../posix/disk.ts";
-import { failed, orNull, orThrow } from "../../posix/errno.ts";
+import { diskUsage as posixDiskUsage } from "../../posix/disk.ts";
+import { orNull } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
 import { type Mount, mountTable, parseMountTable } from "./mount_table.ts";
 
@@ -37,28 +36,14 @@ export function diskPartitions(linux: Linux, all: boolean): DiskPartition[] {
   });
 }
 
-/**
- * A mount point that is not UTF-8 is listed with U+FFFD in its name, under which the kernel does
- * not know it. This gives the C string of a path at or below one, unless several look alike.
- */
-function pathBytes({ files, procRoot }: Linux, path: string): Uint8Array | null {
+function rawMountpoints({ files, procRoot }: Linux): Uint8Array[] {
   const file = `${procRoot}/self/mountinfo`;
   const table = orNull(files.read(file), { path: file }) ?? [];
   // With one character for each byte, the names survive parsing.
   const mounts = parseMountTable(Array.from(table, (byte) => String.fromCharCode(byte)).join(""));
-  const matches = [...new Set(mounts.map(({ mountpoint }) => mountpoint))].flatMap((mountpoint) => {
-    const bytes = Uint8Array.from(mountpoint, (character) => character.charCodeAt(0));
-    const name = decode(bytes);
-    const rest = path.slice(name.length);
-    const isMatch = `${path}/`.startsWith(`${name}/`) && !rest.includes("\ufffd");
-    return isMatch ? [Uint8Array.of(...bytes, ...encodeCString(rest))] : [];
-  });
-  return new Set(matches.map(String)).size === 1 ? matches[0] : null;
+  return mounts.map(({ mountpoint }) => Uint8Array.from(mountpoint, (char) => char.charCodeAt(0)));
 }
 
 export function diskUsage(linux: Linux, path: string): DiskFigures {
-  const figures = statvfs(linux, encodeCString(path));
-  const mayBeMisspelt = failed(figures) && figures.isAbsent && path.includes("\ufffd");
-  const bytes = mayBeMisspelt ? pathBytes(linux, path) : null;
-  return orThrow(bytes ? statvfs(linux, bytes) : figures, { path });
+  return posixDiskUsage(linux, path, () => rawMountpoints(linux));
 }
