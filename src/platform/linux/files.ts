@@ -92,11 +92,12 @@ export class KernelFiles {
 
   /** Follows links, and takes what is cached rather than ask a file server that may be dead. */
   statx(path: string, directory: number = this.#abi.constants.AT_FDCWD): Statx | Failure {
-    const { SYS_statx, AT_STATX_DONT_SYNC, STATX_TYPE, STATX_INO } = this.#abi.constants;
+    const { SYS_statx, AT_STATX_DONT_SYNC, STATX_TYPE, STATX_NLINK, STATX_INO } =
+      this.#abi.constants;
     const record = new Struct(this.#abi.structs.statx);
     const { statx } = this.#libc().symbols;
     const name = this.#encode(path);
-    const mask = STATX_TYPE | STATX_INO;
+    const mask = STATX_TYPE | STATX_NLINK | STATX_INO;
     const result = statx(SYS_statx, directory, name, AT_STATX_DONT_SYNC, mask, record.bytes);
     return result < 0 ? this.#failure("statx") : record;
   }
