@@ -1,2 +1,6 @@
-export { ProcessMonitor, type ProcessSample } from "./process_monitor.ts";
+export {
+  ProcessMonitor,
+  type ProcessMonitorOptions,
+  type ProcessSample,
+} from "./process_monitor.ts";
 export { TableMonitor, type TableSample, type TableSampleRow } from "./table_monitor.ts";

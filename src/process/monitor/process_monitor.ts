@@ -1,14 +1,24 @@
-import { checkFlag, checkOptions } from "../../arguments.ts";
-import { AccessDenied, ZombieProcess } from "../../errors.ts";
-import type { Identity, Subject } from "../../platform/interface/process.ts";
-import { CpuLedger, type Reading } from "./cpu_ledger.ts";
-import { walkTree } from "../tree/family.ts";
-import { exists, identityOf, processCall, withSubject } from "../identity.ts";
+import { checkFlag, checkOptions, wrongType } from "../../arguments.ts";
+import type { Identity } from "../../platform/interface/process.ts";
+import { processBackend } from "../../platform/select.ts";
+import type { Child } from "../child.ts";
+import { exists, ifPresent, withSubject } from "../identity.ts";
 import { identityOfProcess, Process } from "../process.ts";
+import { CpuLedger } from "./cpu_ledger.ts";
+import { SampleInterval } from "./cpu_share.ts";
+import { readTree, readUsage, threadsOf, type Usage } from "./usage.ts";
+
+/** What a {@linkcode ProcessMonitor} measures. */
+export interface ProcessMonitorOptions {
+  /** Sums over the descendants too, with the CPU time of those that came and went. */
+  tree?: boolean;
+  /** Also measures the footprint, which takes longer the more memory the processes have. */
+  footprint?: boolean;
+}
 
 /** What a {@linkcode ProcessMonitor} saw since the sample before. */
 export interface ProcessSample {
-  /** 100 is one full CPU. */
+  /** 100 is one full CPU. Never above 100 times the threads that could have run. */
   cpuPercent: number;
   /** Resident bytes now. In a tree, shared pages count once for each process. */
   rss: number;
@@ -16,84 +26,115 @@ export interface ProcessSample {
   processes: number;
   /** The seconds that this sample covers. */
   elapsed: number;
+  /**
+   * The bytes to charge the processes with, in which shared pages count once. A process whose
+   * footprint is denied adds its `rss`. Null without the option, or if no footprint can be read.
+   */
+  footprint: number | null;
 }
 
-type Usage = Reading & { rss: number };
-
-function readUsage(subject: Subject, parent: Identity | null): Usage {
-  const times = processCall("cpuTimes")(subject);
-  return {
-    identity: identityOf(subject),
-    parent,
-    own: times.user + times.system,
-    reaped: (times.childrenUser ?? 0) + (times.childrenSystem ?? 0),
-    rss: processCall("memoryInfo")(subject).rss,
-  };
+function identityOfTarget(target: Process | Child | number | undefined): Identity {
+  if (target === undefined) return identityOfProcess("target", new Process());
+  const isObject = typeof target === "object" && target !== null && !Array.isArray(target);
+  if (!isObject && typeof target !== "number") {
+    throw wrongType("target", "a Process, a child, a ProcessScope or a PID", target);
+  }
+  return identityOfProcess("target", new Process(target));
 }
 
 /**
- * The CPU and memory use of a process, or of its whole tree. Each sample covers the time since the
- * one before, or since construction.
+ * The CPU and memory use of a process, of its whole tree, or of a scope. Each sample covers the time
+ * since the one before, or since construction.
  *
  * ```ts
  * import { Process, ProcessMonitor } from "@hostpulse/hostpulse";
  *
- * const monitor = new ProcessMonitor(new Process(), { tree: true });
+ * const monitor = new ProcessMonitor(new Process(), { tree: true, footprint: true });
  * await new Promise((resolve) => setTimeout(resolve, 100));
- * const { cpuPercent, rss, processes } = monitor.sample();
- * console.log(`${processes} processes: ${cpuPercent.toFixed(1)}% of a CPU, ${rss} bytes`);
+ * const { cpuPercent, footprint, processes } = monitor.sample();
+ * console.log(`${processes} processes: ${cpuPercent.toFixed(1)}% of a CPU, ${footprint} bytes`);
  * ```
  */
 export class ProcessMonitor {
   readonly #target: Identity;
   readonly #tree: boolean;
-  readonly #ledger = new CpuLedger(exists);
-  #sampledAt: number;
+  readonly #footprint: boolean;
+  readonly #interval: SampleInterval;
+  /** Counts the CPU time of a tree or a scope. */
+  readonly #ledger: CpuLedger;
+  /** The CPU time that a lone process had used at the last sample. */
+  #ownSeconds = 0;
+  /** Seconds that have been used, but not yet reported. */
+  #backlog = 0;
 
   /**
-   * Starts measuring `target`, by default the caller. With `tree` it sums over the descendants too,
-   * with the CPU time of those that came and went between samples.
+   * Starts measuring `target`, by default the caller. For a scope it measures all the members,
+   * whatever `tree` says.
+   *
+   * @throws {NoSuchProcess} If the target is gone.
    */
-  constructor(target?: Process | number, options?: { tree?: boolean }) {
-    this.#tree = checkFlag("tree", checkOptions(options).tree, false);
-    const isPid = target === undefined || typeof target === "number";
-    this.#target = identityOfProcess("target", isPid ? new Process(target) : target);
-    this.#ledger.advance(this.#read());
-    this.#sampledAt = performance.now();
+  constructor(target?: Process | Child | number, options?: ProcessMonitorOptions) {
+    const { tree, footprint } = checkOptions(options);
+    this.#tree = checkFlag("tree", tree, false);
+    this.#footprint = checkFlag("footprint", footprint, false);
+    this.#target = identityOfTarget(target);
+    this.#interval = new SampleInterval();
+    this.#ledger = new CpuLedger(exists, processBackend().monitor?.childrenTimeStep?.());
+    this.#measure(false);
+    this.#backlog = 0;
   }
 
   /**
    * Measures now.
    *
-   * @throws {NoSuchProcess} When the target is gone.
+   * @throws {NoSuchProcess} When the target is gone. A scope without members gives zeros instead.
    */
   sample(): ProcessSample {
-    const usages = this.#read();
-    const now = performance.now();
-    const elapsed = (now - this.#sampledAt) / 1000;
-    this.#sampledAt = now;
+    return this.#measure(this.#footprint);
+  }
+
+  #measure(footprint: boolean): ProcessSample {
+    const target = this.#target;
+    if (this.#tree) return this.#sum(readTree(target, footprint), footprint);
+    return withSubject(target, (subject) => {
+      const usage = readUsage(subject, null, footprint);
+      const seconds = Math.max(0, usage.own - this.#ownSeconds);
+      this.#ownSeconds += seconds;
+      this.#interval.endAt(usage.time);
+      return {
+        cpuPercent: this.#percent(seconds, () => threadsOf(subject)),
+        rss: usage.rss,
+        processes: 1,
+        elapsed: this.#interval.elapsed,
+        footprint: usage.footprint,
+      };
+    });
+  }
+
+  #sum(usages: Usage[], footprint: boolean): ProcessSample {
+    const total = (figure: (usage: Usage) => number): number =>
+      usages.reduce((sum, usage) => sum + figure(usage), 0);
     const seconds = this.#ledger.advance(usages);
+    this.#interval.endAt(usages[0]?.time ?? performance.now());
+    const { elapsed } = this.#interval;
+    // Counting threads opens every process again, which is needless where one each is enough.
+    const countThreads = (): number =>
+      seconds + this.#backlog <= usages.length * elapsed
+        ? usages.length
+        : total(({ identity }) => ifPresent(identity, threadsOf) ?? 1);
+    const hasFootprint = usages.length === 0 || usages.some((usage) => usage.footprint !== null);
     return {
-      cpuPercent: elapsed > 0 ? 100 * seconds / elapsed : 0,
-      rss: usages.reduce((sum, usage) => sum + usage.rss, 0),
+      cpuPercent: this.#percent(seconds, countThreads),
+      rss: total((usage) => usage.rss),
       processes: usages.length,
       elapsed,
+      footprint: footprint && hasFootprint ? total((usage) => usage.footprint ?? usage.rss) : null,
     };
   }
 
-  #read(): Usage[] {
-    const alone = (subject: Subject): Usage[] => [{ ...readUsage(subject, null), reaped: 0 }];
-    if (!this.#tree) return withSubject(this.#target, alone);
-    const usages: Usage[] = [];
-    walkTree([this.#target], (subject, parent) => {
-      try {
-        usages.push(readUsage(subject, parent));
-      } catch (error) {
-        const withheld = error instanceof AccessDenied || error instanceof ZombieProcess;
-        if (parent === null || !withheld) throw error;
-      }
-    });
-    // The walk is empty only if the target is gone, and opening it says why.
-    return usages.length > 0 ? usages : withSubject(this.#target, alone);
+  #percent(seconds: number, countThreads: () => number): number {
+    const { percent, backlog } = this.#interval.share(seconds + this.#backlog, countThreads);
+    this.#backlog = backlog;
+    return percent;
   }
 }

@@ -1,0 +1,135 @@
+// Each of these runs as the first process of a private PID namespace.
+
+import { assert, assertEquals } from "@std/assert";
+import { execFileSync } from "node:child_process";
+import { closeSync, openSync } from "node:fs";
+import process from "node:process";
+import { pids, processTable, setrlimit, TableMonitor } from "../../../mod.ts";
+import { until } from "../../support/children.ts";
+import { becomeNobody } from "../../support/isolated.ts";
+import { stateOf } from "../../support/puppet.ts";
+import { openDescriptors, outlastTick, withChangeling } from "./support.ts";
+
+const FIELDS = ["ppid", "name", "cmdline", "username", "memoryInfo"] as const;
+
+/** Less the caller's own row, which never holds still. */
+function assertAgrees(monitor: TableMonitor<typeof FIELDS[number]>) {
+  const rows = monitor.sample().rows.map(({ cpuPercent: _, ...row }) => row);
+  assertEquals(rows.slice(1), processTable(FIELDS).slice(1));
+}
+
+const allAtRest = () =>
+  until("all are at rest", () => pids().slice(1).every((pid) => stateOf(pid) !== "R"));
+
+function filesThatCanBeOpened() {
+  const opened: number[] = [];
+  try {
+    while (true) opened.push(openSync("/dev/null", "r"));
+  } catch {
+    opened.forEach((fd) => closeSync(fd));
+    return opened.length;
+  }
+}
+
+/** Under each limit in turn: how many files can be opened beside two monitors, and without them. */
+export function crowdUnderLimits(limits: number[]) {
+  return withChangeling(async (parent) => {
+    await parent.tell("children 1000");
+    setrlimit("nofile", { soft: limits[0] });
+    const monitors = [new TableMonitor(FIELDS), new TableMonitor(FIELDS)];
+    const beside: number[] = [];
+    for (const soft of limits) {
+      setrlimit("nofile", { soft });
+      // A monitor learns of a lower limit at its next sample.
+      monitors.forEach((monitor) => monitor.sample());
+      await allAtRest();
+      monitors.forEach(assertAgrees);
+      await outlastTick();
+      // The monitors have had room for the first processes, but not for the last.
+      for (const pid of [pids()[2], pids().at(-1)!]) {
+        process.kill(pid, "SIGKILL");
+        await parent.tell(`reap ${pid}`);
+      }
+      await parent.tell(`title under ${soft}`);
+      await parent.tell("children 2");
+      await allAtRest();
+      monitors.forEach(assertAgrees);
+      beside.push(filesThatCanBeOpened());
+    }
+    monitors.forEach((monitor) => monitor.close());
+    return { beside, without: filesThatCanBeOpened() };
+  });
+}
+
+/** Samples around a PID's first owner, which is busy, and its second, which is idle. */
+export function samplesAcrossPidReuse() {
+  return withChangeling(async (parent) => {
+    const monitor = new TableMonitor(["name"]);
+    const pid = await parent.tell("busy 100");
+    const look = async () => {
+      await outlastTick();
+      const { rows, started, exited } = monitor.sample();
+      return { row: rows.find((row) => row.pid === pid) ?? null, started, exited };
+    };
+    const end = async () => {
+      process.kill(pid, "SIGKILL");
+      await parent.tell(`reap ${pid}`);
+    };
+    await until(
+      "it has run",
+      () => processTable(["cpuTimes"], { pids: [pid] })[0].cpuTimes!.user > 0.05,
+    );
+    const born = await look();
+    await end();
+    await parent.tell("name heir");
+    assertEquals(await parent.tell(`child ${pid}`), pid);
+    const heir = await look();
+    await end();
+    return { pid, born, heir, gone: await look() };
+  });
+}
+
+/** How many more descriptors are open with a monitor, after it is closed, and after one is dropped. */
+export function descriptorsHeld() {
+  return withChangeling(async (parent) => {
+    await parent.tell("children 20");
+    new TableMonitor(FIELDS).close();
+    const base = openDescriptors();
+    const monitor = new TableMonitor(FIELDS);
+    const open = openDescriptors() - base;
+    for (const pid of pids().slice(2)) {
+      process.kill(pid, "SIGKILL");
+      await parent.tell(`reap ${pid}`);
+    }
+    monitor.sample();
+    const afterExits = openDescriptors() - base;
+    monitor[Symbol.dispose]();
+    const closed = openDescriptors() - base;
+
+    (() => void new TableMonitor(FIELDS))();
+    assert(openDescriptors() > base);
+    await until("the dropped monitor is collected", () => {
+      // Not every runtime offers gc(), but each collects when memory is asked for.
+      for (let round = 0; round < 20; round++) new Array(1 << 20).fill(round);
+      return openDescriptors() <= base;
+    });
+    return { open, afterExits, closed };
+  });
+}
+
+/** The row of root's process, before and after the caller gives up root under hidepid=1. */
+export async function rowsAfterGivingUpRoot() {
+  execFileSync("mount", ["-o", "remount,hidepid=1", "/proc"]);
+  const parent = await new Promise<number>((resolve) => {
+    // It cannot be ended afterwards, and goes with the namespace.
+    withChangeling(({ pid }) => (resolve(pid), new Promise(() => {})));
+  });
+  await allAtRest();
+  const monitor = new TableMonitor(["name"]);
+  await outlastTick();
+  const look = () => monitor.sample().rows.find(({ pid }) => pid === parent);
+  const rows = [look()];
+  becomeNobody();
+  console.log(JSON.stringify({ result: [...rows, look()] }));
+  process.exit(0);
+}
