@@ -9,7 +9,9 @@ import { becomeNobody } from "../support/isolated.ts";
 const real = backend();
 
 function useProcesses(changes: Partial<ProcessBackend>) {
-  useBackend({ ...real, process: { ...real.process!, ...changes } });
+  // A table watch would list the real processes, whatever `scan` does.
+  const monitor = { ...real.process!.monitor, watchTable: undefined };
+  useBackend({ ...real, process: { ...real.process!, monitor, ...changes } });
 }
 
 const DISGUISES = {

@@ -1,33 +1,20 @@
 // One frame of `top`, for a terminal of any size.
 
 import type { TerminalSize } from "../../../runtime/terminal.ts";
-import { presenter } from "../common/facts.ts";
-import { commandCell, cpuSeconds, statusCell } from "../common/process_cells.ts";
-import { clip, dim, join, pad, span, type Text, widthOf } from "../../text/line.ts";
-import { meter, METER_EXTRA, usedOf } from "../../text/meter.ts";
+import { clip, dim, join, pad, paint, span, type Text, widthOf } from "../../text/line.ts";
 import { BLANK } from "../../text/page.ts";
-import { grid } from "../../text/table.ts";
-import { bytes, counted, duration, timeOfDay } from "../../text/units.ts";
+import { bytes, duration } from "../../text/units.ts";
+import { commandCell, cpuSeconds, statusCell } from "../common/process_cells.ts";
+import { headerLines } from "./header.ts";
 import type { TopRow, TopSample } from "./sampler.ts";
-
-/** The key that chooses each order, and the figure whose highest comes first. */
-export const ORDERS = {
-  c: { label: "CPU", rank: (row: TopRow): number => row.cpuPercent ?? -1 },
-  m: { label: "memory", rank: (row: TopRow): number => row.memoryInfo?.rss ?? -1 },
-  t: { label: "time", rank: (row: TopRow): number => row.cpuTimes ? cpuSeconds(row.cpuTimes) : -1 },
-  p: { label: "PID", rank: (row: TopRow): number => -row.pid },
-};
-
-export interface View {
-  order: keyof typeof ORDERS;
-  /** How many processes have been scrolled past. */
-  offset: number;
-}
+import { type Listed, listProcesses, ORDERS, type Prompt, type View } from "./view.ts";
 
 export interface Frame {
   /** No more than the terminal has, and none wider than it. */
   lines: Text[];
-  /** The view's offset, brought into range. */
+  /** The PIDs of the whole list, in its order. */
+  listed: number[];
+  /** The view's offset, brought into range and moved so that the selected row shows. */
   offset: number;
   /** How many processes fit. */
   pageSize: number;
@@ -41,7 +28,7 @@ interface TopColumn {
   /** Shown from this terminal width on. */
   from: number;
   order?: View["order"];
-  cell(row: TopRow): Text | null;
+  cell(row: TopRow, branch: string): Text | null;
 }
 
 function cpuCell({ cpuPercent }: TopRow): Text | null {
@@ -51,7 +38,8 @@ function cpuCell({ cpuPercent }: TopRow): Text | null {
 }
 
 function columnsFor({ processes }: TopSample, room: number): TopColumn[] {
-  const pidWidth = processes.reduce((most, { pid }) => Math.max(most, `${pid}`.length), 5);
+  const highestPid = processes.reduce((highest, { pid }) => Math.max(highest, pid), 0);
+  const pidWidth = Math.max(5, `${highestPid}`.length);
   // deno-fmt-ignore
   const columns: TopColumn[] = [
     { title: "PID", width: pidWidth, from: 0, order: "p", cell: (row) => `${row.pid}` },
@@ -66,7 +54,10 @@ function columnsFor({ processes }: TopSample, room: number): TopColumn[] {
   const shown = columns.filter(({ from }) => room >= from);
   const rest = shown.reduce((left, { width }) => left - width - 2, room);
   // A few columns of a command line would hold only the start of a path.
-  const cell = rest < 24 ? (row: TopRow): Text | null => row.name : commandCell;
+  const cell = (row: TopRow, branch: string): Text => [
+    dim(branch),
+    rest < 24 ? row.name ?? BLANK : commandCell(row),
+  ];
   return [...shown, { title: "COMMAND", width: Math.max(0, rest), left: true, from: 0, cell }];
 }
 
@@ -74,7 +65,7 @@ function place(text: Text, { width, left }: TopColumn): Text {
   return pad(clip(text, width), width, !left);
 }
 
-function headerLine(columns: readonly TopColumn[], order: View["order"]): Text {
+function titlesLine(columns: readonly TopColumn[], order: View["order"]): Text {
   const titles = columns.map(({ title, width, left, order: own }) => {
     const padded = left ? title.padEnd(width) : title.padStart(width);
     return span(padded, own === order ? "selected" : "inverse");
@@ -82,85 +73,80 @@ function headerLine(columns: readonly TopColumn[], order: View["order"]): Text {
   return join(titles, span("  ", "inverse"));
 }
 
-function titleLine({ taken, host, processes }: TopSample, room: number): Text {
-  const running = processes.filter(({ status }) => status === "running").length;
-  const parts = [
-    ...host.uptime === null ? [] : [`up ${duration(host.uptime)}`],
-    counted(processes.length, "process", "processes"),
-    `${running} running`,
-  ];
-  const summary = [span("hostpulse", "heading"), "  ", join(parts, dim(" · "))];
-  const time = dim(`  ${timeOfDay(taken)}`);
-  return widthOf([summary, time]) > room ? summary : [pad(summary, room - time.width), time];
+function processLine({ row, branch }: Listed, columns: TopColumn[], isSelected: boolean): Text {
+  const cells = columns.map((column) => place(column.cell(row, branch) ?? BLANK, column));
+  if (!isSelected) return join(cells, "  ");
+  // The arrow shows the selection where there is no colour.
+  const [pid, ...rest] = cells.map((cell) => paint(cell, false));
+  return span(`${pid}▸ ${rest.join("  ")}`, "inverse");
 }
 
-const LABEL_WIDTH = "Memory ".length;
-const AMOUNT_WIDTH = "  1023 MiB of 1023 GiB".length;
-
-/** A meter for each CPU, in at most `height` lines; none if they would be too small to read. */
-function perCpuLines({ host }: TopSample, room: number, height: number): Text[] {
-  const cpus = host.cpu?.perCpu ?? [];
-  if (cpus.length < 2 || height < 1) return [];
-  const roomy = Math.min(cpus.length, Math.max(1, Math.floor(room / 38)));
-  const across = Math.max(roomy, Math.ceil(cpus.length / height));
-  const bar = Math.floor((room + 2) / across) - 2 - LABEL_WIDTH - METER_EXTRA;
-  if (bar < 4) return [];
-  const label = (cpu: number): Text => pad(dim(`${cpu} `), LABEL_WIDTH, true);
-  return grid(cpus.map(({ cpu, percent }) => [label(cpu), meter(percent, bar)]), room);
+function hint(key: string, label: string, active = false): Text {
+  return [span(key, "bold"), span(` ${label}`, active ? "heading" : "dim")];
 }
 
-function meterLines(sample: TopSample, { columns, rows }: TerminalSize): Text[] {
-  const { text } = presenter(sample.host);
-  const spare = columns - LABEL_WIDTH - METER_EXTRA;
-  const withAmounts = spare - AMOUNT_WIDTH >= 10;
-  const bar = Math.max(0, withAmounts ? spare - AMOUNT_WIDTH : spare);
-  const gauge = (share: number, amount: Text): Text => [
-    meter(share, bar),
-    withAmounts ? pad(amount, AMOUNT_WIDTH, true) : "",
-  ];
-  const line = (label: string, body: Text): Text => [pad(span(label, "bold"), LABEL_WIDTH), body];
-  const cpu = text("cpu", (all) => gauge(all.percent, dim(counted(all.perCpu.length, "CPU"))));
-  const space = (name: "memory" | "swap"): Text =>
-    text(name, (figures) => gauge(figures.percent, usedOf(figures)));
-  return [
-    line("Memory", space("memory")),
-    ...sample.host.swap?.total ? [line("Swap", space("swap"))] : [],
-    line("CPU", cpu),
-    ...perCpuLines(sample, columns, Math.floor((rows - 8) / 4)),
-  ];
-}
-
-function keysLine(order: View["order"]): Text {
-  const hint = (key: string, label: string, active = false): Text => [
-    span(key, "bold"),
-    span(` ${label}`, active ? "heading" : "dim"),
-  ];
+function keysLine({ order, filter, tree, selected }: View, room: number): Text {
   const orders = Object.entries(ORDERS).map(([key, { label }]) => hint(key, label, key === order));
-  return join(
-    [hint("q", "quit"), hint("↑↓", "scroll"), [dim("sort: "), join(orders, "  ")]],
-    "   ",
-  );
+  const selection = selected === null
+    ? [hint("↑↓", "scroll"), hint("Enter", "select")]
+    : [hint("↑↓", "move"), hint("x", "signal"), hint("Esc", "unselect")];
+  const hints = [
+    hint("q", "quit"),
+    hint("/", filter ? `filter: ${filter}` : "filter", filter !== ""),
+    hint("T", "tree", tree),
+    ...selection,
+    [dim("sort: "), join(orders, "  ")],
+  ];
+  if (widthOf(join(hints, "  ")) > room) hints[hints.length - 1] = hint("c m t p", "sort");
+  return join(hints, "  ");
+}
+
+function promptLine(prompt: Prompt, filter: string): Text {
+  switch (prompt.kind) {
+    case "filter":
+      return join([
+        [span("Filter: ", "heading"), filter, "▏"],
+        hint("Enter", "keep"),
+        hint("Esc", "clear"),
+      ], "  ");
+    case "question":
+      return join([
+        span(`Send ${prompt.signal} to ${prompt.process}?`, "yellow"),
+        hint("y", "yes"),
+        hint("n", "no"),
+        hint("←→", "other signal"),
+      ], "  ");
+    case "notice":
+      return span(prompt.text, prompt.failed ? "red" : "green");
+  }
+}
+
+function footerLines(view: View, { columns, rows }: TerminalSize): Text[] {
+  // A question is never left unseen, however low the terminal is.
+  if (view.prompt) return [promptLine(view.prompt, view.filter)];
+  return rows >= 10 ? [keysLine(view, columns)] : [];
 }
 
 export function drawFrame(sample: TopSample, view: View, size: TerminalSize): Frame {
-  const { columns: room, rows: height } = size;
-  // On a low terminal the processes come first.
-  const head = [
-    ...height >= 8 ? [titleLine(sample, room)] : [],
-    ...height >= 6 ? meterLines(sample, size) : [],
-    ...height >= 14 ? [""] : [],
-  ];
-  const foot = height >= 10 ? [keysLine(view.order)] : [];
-  const pageSize = Math.max(0, height - head.length - foot.length - 1);
-  const offset = Math.max(0, Math.min(view.offset, sample.processes.length - pageSize));
+  const head = headerLines(sample, size);
+  const foot = footerLines(view, size);
+  const pageSize = Math.max(0, size.rows - head.length - foot.length - 1);
+  const list = listProcesses(sample.processes, view);
+  const listed = list.map(({ row }) => row.pid);
 
-  const { rank } = ORDERS[view.order];
-  const columns = columnsFor(sample, room);
-  const body = sample.processes
-    .toSorted((a, b) => rank(b) - rank(a) || ORDERS.t.rank(b) - ORDERS.t.rank(a) || a.pid - b.pid)
+  const selectedAt = view.selected === null ? -1 : listed.indexOf(view.selected);
+  const wanted = selectedAt < 0
+    ? view.offset
+    : Math.min(selectedAt, Math.max(view.offset, selectedAt + 1 - pageSize));
+  const offset = Math.max(0, Math.min(wanted, list.length - pageSize));
+
+  const columns = columnsFor(sample, size.columns);
+  const body = list
     .slice(offset, offset + pageSize)
-    .map((row) => join(columns.map((column) => place(column.cell(row) ?? BLANK, column)), "  "));
+    .map((entry) => processLine(entry, columns, entry.row.pid === view.selected));
   const filler = Array<Text>(pageSize - body.length).fill("");
-  const lines = [...head, headerLine(columns, view.order), ...body, ...filler, ...foot];
-  return { lines: lines.map((line) => clip(line, room)), offset, pageSize };
+  const lines = [...head, titlesLine(columns, view.order), ...body, ...filler, ...foot]
+    .slice(-size.rows)
+    .map((line) => clip(line, size.columns));
+  return { lines, listed, offset, pageSize };
 }

@@ -1,10 +1,11 @@
-import { assert, assertAlmostEquals, assertEquals, assertMatch } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { readFileSync } from "node:fs";
 import process from "node:process";
 import { TopSampler } from "../../../../src/cli/commands/top/sampler.ts";
 import { backend, useBackend } from "../../../../src/platform/select.ts";
 import { until } from "../../../support/children.ts";
 import { isolated, PID_NAMESPACE } from "../../../support/isolated.ts";
+import { puppetPath } from "../../../support/puppet.ts";
 import { test } from "../../../support/test.ts";
 import { cliCommand, HOSTILE, HOSTILE_ESCAPED, hostpulse, withHolder } from "../../support.ts";
 import { inTerminal, type Terminal } from "../../tmux.ts";
@@ -103,6 +104,7 @@ test("top leaves out Windows' idle time, but not a kernel that is process 0", ()
       ...backend(),
       process: {
         ...backend().process!,
+        monitor: undefined,
         calls: { name: () => name },
         scan: (_, visit) => visit({ pid: 0, stamp: 0, close() {} }),
       },
@@ -115,14 +117,16 @@ test("top leaves out Windows' idle time, but not a kernel that is process 0", ()
   }
 });
 
-test("top tells a PID's new owner from the old one", ["linux", "namespaces"], async () => {
-  const scenarios = new URL("../../scenarios.ts", import.meta.url);
-  const [born, idle, heir] = await isolated(scenarios, "rowsAcrossPidReuse", {
-    wrap: PID_NAMESPACE,
+const SCENARIOS = new URL("scenarios.ts", import.meta.url);
+
+for (
+  const [name, scenario] of [
+    ["top filters, shows the tree, and signals the selected process after a question", "session"],
+    ["top never signals the next owner of a selected PID", "signalAcrossPidReuse"],
+  ]
+) {
+  test(name, [...NEEDS, "namespaces"], () => {
+    puppetPath();
+    return isolated(SCENARIOS, scenario, { wrap: PID_NAMESPACE });
   });
-  for (const { cpuPercent, cpuTimes } of [born, heir]) {
-    assert(cpuPercent > 4.9);
-    assertAlmostEquals(cpuPercent, 100 * (cpuTimes.user + cpuTimes.system));
-  }
-  assert(idle.cpuPercent < 2.1);
-});
+}
