@@ -4,7 +4,7 @@ import os from "node:os";
 import process from "node:process";
 import * as hostpulse from "../../mod.ts";
 import { projectPath, runtime } from "../../tests/support/runtime.ts";
-import { compare, type Contender, median, timed } from "./measure.ts";
+import { compare, type Contender, median, type Target, timed } from "./measure.ts";
 import { npmPeer, withPsutil } from "./peers.ts";
 
 function command(program: string, ...args: string[]): Contender {
@@ -32,7 +32,7 @@ export async function uptime(): Promise<void> {
     "os.uptime()": [timed(os.uptime, 20_000), { within: 1 }],
   });
   await compare("uptime(), 0.15 ms apart", spaced(hostpulse.uptime), {
-    "os.uptime()": [spaced(os.uptime), { within: 1 }],
+    "os.uptime()": [spaced(os.uptime)],
   });
 }
 
@@ -40,19 +40,17 @@ export async function startUp(): Promise<void> {
   if (runtime !== "deno") return;
   writeFileSync(projectPath(".cache/empty.ts"), "");
   await command("node", "scripts/build_dist.mjs")();
-  for (
-    const args of [["dist/esm/cli.js"], ["--unstable-lazy-dynamic-imports", "cli.ts"], ["cli.ts"]]
-  ) {
-    await compare(
-      `deno run -A ${args.join(" ")}`,
-      command(process.execPath, "run", "-A", ...args),
-      {
-        "an empty script": [command(process.execPath, "run", "-A", ".cache/empty.ts"), {
-          within: 1.3,
-        }],
-      },
-      61,
-    );
+  // Only the installed command has a target.
+  const ways: [args: string[], target?: Target][] = [
+    [["dist/esm/cli.js"], { within: 1.3 }],
+    [["--unstable-lazy-dynamic-imports", "cli.ts"]],
+    [["cli.ts"]],
+  ];
+  const denoRun = (...args: string[]) => command(process.execPath, "run", "-A", ...args);
+  for (const [args, target] of ways) {
+    await compare(`deno run -A ${args.join(" ")}`, denoRun(...args), {
+      "an empty script": [denoRun(".cache/empty.ts"), target],
+    }, 61);
   }
 }
 

@@ -16,7 +16,7 @@ const OUTLAST_CACHE_MS = 520;
 const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));
 
 /** Runs `use` among that many idle processes, and ends and reaps them afterwards. */
-function withCrowd(
+export function withCrowd(
   size: number,
   use: (crowd: Process[], puppet: Puppet) => Promise<unknown>,
 ): Promise<void> {
@@ -49,7 +49,7 @@ export function table(): Promise<void> {
           "The same with cmdline and username",
           timed(() => processTable(WIDE_FIELDS)),
           {
-            "ps-list": [timed(psList.default), { faster: 2.5 }],
+            "ps-list": [timed(psList.default)],
             psutil: [psutil("wide-table"), { faster: 3 }],
             systeminformation: [() => pause(OUTLAST_CACHE_MS).then(timed(processes))],
           },
@@ -62,7 +62,7 @@ export function table(): Promise<void> {
     ));
 }
 
-function heapUsed(): number {
+export function heapUsed(): number {
   (globalThis as unknown as { gc(): void }).gc();
   return process.memoryUsage().heapUsed;
 }

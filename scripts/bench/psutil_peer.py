@@ -6,11 +6,13 @@ import time
 import psutil
 
 FIELDS = ["ppid", "name", "status", "cpu_times", "create_time", "memory_info"]
+MONITORED = ["ppid", "name", "cmdline", "username", "memory_info", "cpu_percent"]
 
 WORK = {
     "memory": lambda _: psutil.virtual_memory(),
     "table": lambda _: [p.info for p in psutil.process_iter(FIELDS)],
     "wide-table": lambda _: [p.info for p in psutil.process_iter(FIELDS + ["cmdline", "username"])],
+    "monitor": lambda _: [p.info for p in psutil.process_iter(MONITORED)],
     "descendants": lambda pid: psutil.Process(pid).children(recursive=True),
     "port": lambda port: [c.pid for c in psutil.net_connections() if c.laddr.port == port],
 }

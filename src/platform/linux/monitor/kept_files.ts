@@ -9,14 +9,17 @@ import type { Linux } from "../context.ts";
 /** More than `stat`, the longest of these files, can take. */
 const BUFFER_SIZE = 2048;
 
-/** The program keeps the upper half of its limit, and never fewer descriptors than this. */
-const LEAST_LEFT_FREE = 1024;
+/** The program keeps the upper half of its limit, but at least 1,024 descriptors and at most 4,096. */
+function leftFree(limit: number): number {
+  return Math.min(Math.max(limit / 2, 1024), 4096);
+}
 
 /** Each kept file also holds a page of the kernel's memory. */
 const MOST_KEPT = 32_768;
 
 export interface KeptFile {
-  readonly fd: number;
+  /** Its descriptor, or the path to open each time where there was no room to keep one. */
+  readonly source: number | string;
   /** Its text at the last read, four bytes to a word and padded with zeros. */
   words: Int32Array;
 }
@@ -53,7 +56,7 @@ export class KeptFiles {
     libc().symbols.getrlimit(abi.limitIds.RLIMIT_NOFILE, limits.bytes);
     const limit = limits.number("soft");
     const before = this.#ceiling;
-    this.#ceiling = Math.max(0, Math.min(limit / 2, limit - LEAST_LEFT_FREE, MOST_KEPT));
+    this.#ceiling = Math.max(0, Math.min(limit - leftFree(limit), MOST_KEPT));
     this.#isFull = false;
     return this.#ceiling >= before;
   }
@@ -67,7 +70,7 @@ export class KeptFiles {
         this.#isFull = fd.isExhaustion;
         break;
       }
-      const file = { fd, words: NEVER_READ };
+      const file = { source: fd, words: NEVER_READ };
       kept.push(file);
       this.#isFull = fd >= this.#ceiling;
       if (this.#isFull || this.compare(file) === "gone") break;
@@ -77,14 +80,30 @@ export class KeptFiles {
     return [];
   }
 
+  /** Like `open`, but holds no descriptor, so that each comparison takes three system calls. */
+  follow(paths: readonly string[]): KeptFile[] {
+    const files = paths.map((path) => ({ source: path, words: NEVER_READ }));
+    return files.every((file) => this.compare(file) !== "gone") ? files : [];
+  }
+
   close(files: readonly KeptFile[]): void {
-    for (const { fd } of files) this.#linux.files.close(fd);
+    for (const { source } of files) if (typeof source === "number") this.#linux.files.close(source);
+  }
+
+  /** The length of the text, or -1. */
+  #read(source: number | string): number {
+    const { files, libc } = this.#linux;
+    const fd = typeof source === "number" ? source : files.open(source);
+    if (failed(fd)) return -1;
+    const length = libc().symbols.pread(fd, this.#bytes, this.#size, 0n);
+    if (fd !== source) files.close(fd);
+    return length;
   }
 
   /** Reads the file again, and keeps its text for the next comparison. */
   compare(file: KeptFile): Comparison {
     const bytes = this.#bytes;
-    const length = this.#linux.libc().symbols.pread(file.fd, bytes, this.#size, 0n);
+    const length = this.#read(file.source);
     if (length <= 0) return "gone";
     bytes[length] = bytes[length + 1] = bytes[length + 2] = 0;
     const count = (length + 3) >> 2;

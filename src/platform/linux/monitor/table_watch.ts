@@ -36,7 +36,7 @@ export interface WatchPlan {
 /** What is known of the process that has a PID. */
 class Watched {
   readonly pid: number;
-  /** Each thread's `schedstat`, and `stat` or `statm` if the fields need it. Empty without room. */
+  /** Each thread's `schedstat`, and `stat` or `statm` if the fields need it. */
   files: KeptFile[] = [];
   /** How many threads those files cover. */
   threadsCovered = 0;
@@ -178,7 +178,9 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
     this.#kept.close(process.files);
     process.files = [];
     process.threadsCovered = 0;
-    if (this.#kept.isFull || process.threads > MOST_THREADS) return;
+    // Opening one or two small files each time still costs less than the row does.
+    const isWorthReopening = process.threads === 1 && !this.#needs.stat;
+    if (process.threads > MOST_THREADS || (this.#kept.isFull && !isWorthReopening)) return;
 
     const folder = `${this.#linux.procRoot}/${process.pid}`;
     let paths = [`${folder}/schedstat`];
@@ -190,7 +192,8 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
     const threadCount = paths.length;
     if (this.#needs.stat) paths.push(`${folder}/stat`);
     if (this.#needs.statm) paths.push(`${folder}/statm`);
-    process.files = this.#kept.open(paths);
+    if (!this.#kept.isFull) process.files = this.#kept.open(paths);
+    if (this.#kept.isFull && isWorthReopening) process.files = this.#kept.follow(paths);
     if (process.files.length > 0) process.threadsCovered = threadCount;
   }
 
