@@ -16,16 +16,18 @@ export const COMMANDS: Record<string, () => Promise<Command>> = {
   show: () => import("./commands/show/show.ts"),
   limits: () => import("./commands/limits.ts"),
   port: () => import("./commands/port.ts"),
+  kill: () => import("./commands/kill/kill.ts"),
 };
 
 /** The lines under "Commands:" in the help. */
 export const COMMANDS_HELP = `\
   system         CPUs, memory, disks, network and users
   top            a live view of the busiest processes
-  ps             list the processes, or their tree
+  ps [WORD]      list the processes, or their tree
   show PID       all that can be known of a process
   limits [PID]   the resource limits of a process
   port N         who has a TCP or UDP port
+  kill TARGET    end a process and its tree, by PID, :PORT or name
 `;
 
 /** Runs a subcommand and gives its exit code. */
