@@ -1,0 +1,77 @@
+// `caller.ts HABIT`: holds a daemon in a scope, prints the daemon's PID, and then behaves as the habit
+// says.
+
+import process from "node:process";
+import { ProcessScope } from "../../../mod.ts";
+import { start } from "../../support/children.ts";
+
+const [name] = process.argv.slice(2);
+// deno-lint-ignore no-explicit-any
+const { Deno, addEventListener } = globalThis as any;
+
+const stay = () => setInterval(() => {}, 1000);
+const soon = (step: () => void) => void setTimeout(step, 1);
+const fail = () => {
+  throw new Error("an uncaught error");
+};
+const announce = () => console.log("handled");
+
+/** What the signal-exit package does: if no other listener is there, die of the signal. */
+function reraise(signal: string) {
+  if (process.listenerCount(signal) !== 1) return announce();
+  process.off(signal, reraise);
+  process.kill(process.pid, signal);
+}
+
+function nativeOnce() {
+  Deno.removeSignalListener("SIGTERM", nativeOnce);
+  announce();
+}
+
+/** `before` runs before the scope is made, and `after` once it holds the daemon. */
+const HABITS: Record<string, { before?(): unknown; after?(): unknown }> = {
+  returns: {},
+  keeps: {},
+  exits: { after: () => process.exit(3) },
+  throws: { after: () => soon(fail) },
+  rejects: { after: () => void Promise.reject(new Error("an unhandled rejection")) },
+  stays: { after: stay },
+  catches: {
+    after() {
+      process.on("uncaughtException", announce).on("SIGTERM", () => process.exit(4));
+      soon(fail);
+      soon(() => void Promise.reject(new Error("a rejection that is handled")));
+      stay();
+    },
+  },
+  "listens-before": { before: () => process.once("SIGTERM", announce), after: stay },
+  "listens-after": { after: () => (process.once("SIGTERM", announce), stay()) },
+  reraises: { after: () => (process.on("SIGTERM", reraise), stay()) },
+  "deno-exits": { after: () => Deno.exit(5) },
+  "deno-listens": { after: () => (Deno.addSignalListener("SIGTERM", nativeOnce), stay()) },
+  "deno-listens-before": {
+    before: () => Deno.addSignalListener("SIGTERM", nativeOnce),
+    after: stay,
+  },
+  "deno-catches": {
+    after() {
+      for (const type of ["error", "unhandledrejection"]) {
+        addEventListener(type, (event: Event) => (event.preventDefault(), announce()));
+      }
+      soon(fail);
+      soon(() => void Promise.reject(new Error("a rejection that is handled")));
+      stay();
+    },
+  },
+};
+
+HABITS[name].before?.();
+const child = start(["sh", "-c", "read go; (env -i setsid sleep 600 >&- 2>&- & echo $!)"]);
+new ProcessScope({ killOnExit: name !== "keeps" }).add(child.handle);
+child.send("go");
+const daemon = await child.line();
+await child.exited;
+await child.stop();
+console.log(daemon);
+HABITS[name].after?.();
+console.log("ready");
