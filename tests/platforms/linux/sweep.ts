@@ -49,6 +49,7 @@ function flawOf(value: unknown, at = "the answer"): string | undefined {
   if (value instanceof Date) return flawOf(value.getTime(), at);
   if (typeof value === "number") return Number.isNaN(value) ? `${at} is NaN` : undefined;
   if (typeof value !== "object" || value === null || value instanceof api.Process) return;
+  if ("done" in value && value.done) return;
   return Object.entries(value)
     .map(([key, member]) => member === undefined ? `${key} is undefined` : flawOf(member, key))
     .find(Boolean);
@@ -67,8 +68,7 @@ function flawOfError(error: unknown, name: string, faults: Faults): string | und
     // A process is gone when its directory or its `stat` is.
     NoSuchProcess: only("absent", "empty")
       .some(([path]) => /^\/proc(\/(target\+)?\d+(\/stat)?)?$/.test(path)),
-    // A /proc that does not know the caller cannot be trusted, whatever the errno.
-    Unsupported: /\/proc|\/sys|status|cgroup/.test(error.message),
+    Unsupported: /here: |unless |without /.test(error.message),
     AccessDenied: only("denied").length > 0 || name === "processIter",
     SystemCallError: error.code === "EIO" && /\/proc|\/sys/.test(error.message),
   };

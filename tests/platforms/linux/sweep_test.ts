@@ -9,7 +9,8 @@ test(
   ["namespaces"],
   async () => {
     const { flaws, trials, files } = await isolated(new URL("sweep.ts", import.meta.url), "sweep", {
-      wrap: PID_NAMESPACE,
+      // The shell reaps the orphans of targets that were killed.
+      wrap: [...PID_NAMESPACE, "sh", "-c", '"$@"; exit $?', "sh"],
       args: [SEED],
     });
     console.log(`${trials} trials over ${files.length} files`);

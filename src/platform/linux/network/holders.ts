@@ -3,7 +3,7 @@
 import { once } from "../../../memo.ts";
 import type { Connection } from "../../../types/network.ts";
 import { heldBy } from "../../common/addresses.ts";
-import { orNull, orThrow } from "../../posix/errno.ts";
+import { orNull } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
 import { showsOwnPids } from "../proc_mount.ts";
 import { type SocketVisitor, visitSockets } from "./descriptors.ts";
@@ -29,9 +29,10 @@ function holdersOf(linux: Linux, sockets: KernelSocket[]): Holders {
   // The PIDs in another namespace's /proc would mean other processes to the caller.
   if (holders.size === 0 || !showsOwnPids(linux)) return holders;
 
-  const proc = orThrow(files.openDirectory(procRoot), { path: procRoot });
+  const proc = orNull(files.openDirectory(procRoot), { path: procRoot });
+  if (proc === null) return holders;
   try {
-    for (const pid of orThrow(files.numbersIn(proc), { path: procRoot })) {
+    for (const pid of orNull(files.numbersIn(proc), { path: procRoot }) ?? []) {
       visitProcess(linux, pid, proc, (inode, fd) => holders.get(inode)?.push([pid, fd]));
     }
     return holders;

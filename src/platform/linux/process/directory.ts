@@ -4,8 +4,9 @@ import { AccessDenied, NoSuchProcess } from "../../../errors.ts";
 import { once } from "../../../memo.ts";
 import type { ProcessField } from "../../../types/process.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
-import { failed, type Failure, orThrow } from "../../posix/errno.ts";
+import { failed, type Failure } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
+import { required } from "../files.ts";
 import { requireOwnPids } from "../proc_mount.ts";
 import { bootInstantReader, Lookups } from "./lookups.ts";
 import { type RealUidReader, realUidReader } from "./real_uid.ts";
@@ -57,7 +58,7 @@ export class ProcDirectory {
   pids(): number[] {
     this.#requireOwnPids();
     const { files, procRoot } = this.#linux;
-    return orThrow(files.listNumbers(procRoot), { path: procRoot });
+    return required(files.listNumbers(procRoot), procRoot, "pids");
   }
 
   pidExists(pid: number): boolean {
@@ -107,7 +108,7 @@ export class ProcDirectory {
     const sparesStatus = fields.includes("username") &&
       !fields.some((field) => FIELDS_IN_STATUS.includes(field));
     const readRealUid = sparesStatus ? realUidReader(this.#linux) : undefined;
-    const root = orThrow(files.openDirectory(procRoot), { path: procRoot });
+    const root = required(files.openDirectory(procRoot), procRoot, "A table of processes");
     const plan = { lookups: this.lookups(), listed, opensDirectory, root, readRealUid };
     try {
       for (const pid of pids) {
