@@ -2,6 +2,7 @@ import { ExitWatcher } from "../../common/exit_watcher.ts";
 import { kill } from "../../posix/control.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Linux } from "../context.ts";
+import { linuxMonitor } from "../monitor/backend.ts";
 import { linuxTree } from "../tree/tree.ts";
 import { children, isAtRest } from "./children.ts";
 import { activityCalls } from "./activity.ts";
@@ -37,6 +38,7 @@ export function linuxProcesses(linux: Linux): ProcessBackend<LinuxSubject> {
       ...activityCalls,
       ...ioPriorityCalls,
     },
+    monitor: linuxMonitor(linux, proc),
     pids: () => proc.pids(),
     pidExists: (pid) => proc.pidExists(pid),
     open: (pid) => proc.open(pid),
