@@ -3,6 +3,7 @@
 import type { HostCalls } from "./host.ts";
 import type { LimitIds } from "./limits.ts";
 import type { ProcessBackend } from "./process.ts";
+import type { ScopeBackend } from "./scope.ts";
 
 /** Making one does no I/O and opens no library. */
 export interface Backend {
@@ -13,4 +14,5 @@ export interface Backend {
   /** The most descriptors that a process may open, where the kernel caps that below the limit. */
   readonly openFileCeiling?: () => number | null;
   readonly process?: ProcessBackend;
+  readonly scope?: ScopeBackend;
 }
