@@ -1,7 +1,8 @@
 // Turning a subject into a row of the process table.
 
 import { checkChoice, wrongType } from "../arguments.ts";
-import { AccessDenied, Unsupported, ZombieProcess } from "../errors.ts";
+import { HostpulseError, NoSuchProcess, ZombieProcess } from "../errors.ts";
+import { isExhaustion } from "../platform/common/exhaustion.ts";
 import type { ProcessCalls, Subject } from "../platform/interface/process.ts";
 import { processBackend } from "../platform/select.ts";
 import type { ProcessField, ProcessRow } from "../types/process.ts";
@@ -59,6 +60,12 @@ function getterFor(field: ProcessField, calls: Partial<Calls>): Getter | undefin
   }
 }
 
+/** Whatever one process does to a getter, its row and the rest of the table can still be read. */
+function spoilsOneField(error: unknown): boolean {
+  if (error instanceof NoSuchProcess) return error instanceof ZombieProcess;
+  return error instanceof HostpulseError && !isExhaustion(error);
+}
+
 /** The function that reads a row with these fields. It throws NoSuchProcess as a getter would. */
 export function rowReader<F extends ProcessField>(
   fields: readonly F[],
@@ -72,9 +79,7 @@ export function rowReader<F extends ProcessField>(
       try {
         row[fields[index]] = getters[index]?.(subject, true) ?? null;
       } catch (error) {
-        const withheld = error instanceof AccessDenied || error instanceof ZombieProcess ||
-          error instanceof Unsupported;
-        if (!withheld) throw error;
+        if (!spoilsOneField(error)) throw error;
       }
     }
     return row as ProcessRow<F>;
