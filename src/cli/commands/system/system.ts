@@ -6,7 +6,7 @@ import { cpuSampler, type CpuUsage } from "../common/cpu_usage.ts";
 import { explain, type Facts, gather, presenter } from "../common/facts.ts";
 import { parseFlags } from "../../flags.ts";
 import { socketLines } from "../common/sockets.ts";
-import { type Disk, readDisks } from "./disks.ts";
+import { type Disk, disksToShow, readDisks } from "./disks.ts";
 import { printJson } from "../../text/json.ts";
 import { clip, dim, pad, type Text } from "../../text/line.ts";
 import { meter, usedOf } from "../../text/meter.ts";
@@ -143,13 +143,7 @@ function containerLines(limits: Figures["containerLimits"], { bar }: Layout): Te
 }
 
 function diskLines(disks: readonly Disk[], { room, bar }: Layout): Text[] {
-  // Bind mounts repeat a file system, and a read-only image is always full.
-  const worthALine = disks.filter((disk) => {
-    if (!disk.usage || disk.mountpoint === "/") return true;
-    const first = disks.find(({ device, usage }) => usage && device === disk.device);
-    return disk === first && disk.type !== "squashfs";
-  });
-  const rows = worthALine.map(({ mountpoint, device, type, usage, unavailable }) => [
+  const rows = disksToShow(disks).map(({ mountpoint, device, type, usage, unavailable }) => [
     // Lines the bars of short mount points up with those above them.
     pad(mountpoint, LABEL_WIDTH - INDENT.length),
     usage ? space(usage, bar) : explain(unavailable.usage!),
