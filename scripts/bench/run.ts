@@ -4,8 +4,10 @@ import { cpus, release } from "node:os";
 import process from "node:process";
 import { runtime } from "../../tests/support/runtime.ts";
 import { startUp, system, uptime } from "./host.ts";
+import { largeMonitor, monitor, top } from "./monitors.ts";
 import { ports } from "./ports.ts";
 import { largeTable, table, tree, waits } from "./processes.ts";
+import { scopes } from "./scopes.ts";
 
 const GROUPS: Record<string, () => Promise<void>> = {
   uptime,
@@ -13,9 +15,13 @@ const GROUPS: Record<string, () => Promise<void>> = {
   system,
   table,
   "large-table": largeTable,
+  monitor,
+  "large-monitor": largeMonitor,
+  top,
   tree,
   waits,
   ports,
+  scopes,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);
