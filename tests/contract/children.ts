@@ -75,8 +75,9 @@ export async function withChild(
   } finally {
     handle.kill("SIGKILL");
     await exited;
-    // Windows keeps the folder for as long as a descendant works in it.
-    await fs.promises.rm(folder, { recursive: true, force: true, maxRetries: 10 });
+    // Windows keeps the folder for as long as a descendant works in it, and Deno does not retry.
+    const remove = () => fs.promises.rm(folder, { recursive: true, force: true });
+    await until("its folder is removed", () => remove().then(() => true, () => false));
   }
 }
 

@@ -1,5 +1,6 @@
 import { release } from "node:os";
 import process from "node:process";
+import { unservedByWine } from "../support/wine.ts";
 import { NATIVE_RUNTIME } from "./children.ts";
 import { contractSuite } from "./suite.ts";
 
@@ -10,6 +11,6 @@ const keepsStatus = (major > 6 || major === 6 && minor >= 15) && !NATIVE_RUNTIME
 contractSuite({
   label: "contract",
   os: process.platform,
-  unserved: process.env.CONTRACT_UNSERVED?.split(",").filter(Boolean),
+  unserved: process.env.CONTRACT_UNSERVED?.split(",").filter(Boolean) ?? unservedByWine(),
   losesExitCodes: process.platform === "linux" && !keepsStatus,
 });
