@@ -7,7 +7,7 @@ import { join } from "node:path";
 const require = createRequire(import.meta.url);
 
 /** The library's entry points. The command, cli.ts, is built as an ES module only. */
-export const ENTRY_POINTS = ["mod"];
+export const ENTRY_POINTS = ["mod", "otel"];
 
 const NOTICE = `The hostpulse command includes these, each under the MIT License (../LICENSE):
 - parts of the Deno standard library, copyright the Deno authors;
@@ -35,15 +35,14 @@ function tracingHints() {
   const loads = koffiBinaries().map((name) =>
     `    load(/* webpackIgnore: true */ /* turbopackIgnore: true */ "${name}");\n`
   );
-  return `// Never called. It tells file tracers, such as Next.js's, to ship koffi's binary.
-exports.filesToTrace = function () {
-  const fs = require("node:fs");
-  const path = require("node:path");
+  // Turbopack does not see the folder if this is inside a function.
+  return `// This never runs. It tells file tracers, such as Next.js's, to ship koffi's binary.
+if (globalThis.hostpulseNeverSet) {
   const load = require("node:module").createRequire(__filename);
   try {
-    fs.readdirSync(path.join(__dirname, "../../@koromix"));
+    require("node:fs").readdirSync(__dirname + "/../../@koromix");
 ${loads.join("")}  } catch {}
-};
+}
 `;
 }
 
@@ -65,7 +64,7 @@ function writeImportAlias(dist, entry) {
 export function finishDist(dist) {
   writeFileSync(join(dist, "traced.cjs"), tracingHints());
   for (const entry of ENTRY_POINTS) {
-    appendFileSync(join(dist, `script/${entry}.js`), 'require("../traced.cjs");\n');
+    appendFileSync(join(dist, `script/${entry}.js`), '\nrequire("../traced.cjs");\n');
     appendFileSync(join(dist, `esm/${entry}.js`), 'import "../traced.cjs";\n');
     writeImportAlias(dist, entry);
   }
