@@ -1,11 +1,12 @@
 // What the command line makes of a Mac.
 
-import { assert, assertEquals, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertMatch, assertThrows } from "@std/assert";
+import process from "node:process";
 import { diskUsage, getrlimit, Process, Unsupported } from "../../../mod.ts";
 import { HELP, readLimits } from "../../../src/cli/commands/limits.ts";
 import { disksToShow, readDisks } from "../../../src/cli/commands/system/disks.ts";
 import { withPuppet } from "../../support/puppet.ts";
-import { output } from "../../support/runtime.ts";
+import { output, projectPath, scriptCommand } from "../../support/runtime.ts";
 import { macTest, quirk } from "./stand_in.ts";
 
 macTest(
@@ -36,3 +37,17 @@ macTest("limits gives no more open files than kern.maxfilesperproc allows", () =
   assertEquals(readLimits(new Process()).nofile, { soft: 256, hard: 256 });
   assertEquals(readLimits().stack, getrlimit("stack"));
 });
+
+macTest(
+  "system prints the container's line, and ps no status for a daemon",
+  () =>
+    withPuppet(async ({ pid }) => {
+      const script = projectPath("tests/platforms/darwin/cli_on_mac.ts");
+      const command = scriptCommand(script, ["system", "ps --fields status"], ["-A"]);
+      const text = await output(command, { env: { ...process.env, DAEMON: `${pid}` } });
+      assertMatch(text, /^ +\/ .* 79\.8% +367 GiB of 460 GiB +apfs \/dev\/disk3$/m);
+      assert(!text.includes("/System/Volumes"), text);
+      assertMatch(text, new RegExp(`^ *${pid} +-$`, "m"));
+    }),
+  ["arm64"],
+);
