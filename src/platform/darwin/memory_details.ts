@@ -1,5 +1,6 @@
 // The memory of a process in depth.
 
+import { ZombieProcess } from "../../errors.ts";
 import { Struct } from "../../ffi/struct.ts";
 import type { MemoryDetails } from "../../types/process.ts";
 import { failed } from "../posix/errno.ts";
@@ -40,14 +41,20 @@ function uniqueSetSize({ darwin, pid }: DarwinSubject): number {
   return pages * darwin.mach.kernelPageSize();
 }
 
+/** The kernel's phys_footprint. It counts compressed pages, which the resident size does not. */
+export function footprint(subject: DarwinSubject): number {
+  // A zombie's record still has the figure from before its exit.
+  if (subject.record.zombie) throw new ZombieProcess(subject.pid, "footprint");
+  return subject.usage().number("footprint");
+}
+
 export function memoryDetails(subject: DarwinSubject): Partial<MemoryDetails> {
   const details = subject.fetch(FACT, () => {
-    const footprint = subject.usage().number("footprint");
     // The kernel shows its own regions to nobody, not even to root.
     const uss = subject.pid === 0 ? null : uniqueSetSize(subject);
     const task = subject.darwin.mach.taskMemory(subject.pid);
     return {
-      footprint,
+      footprint: footprint(subject),
       uss,
       // The kernel swaps only what it has compressed, and keeps one count for both.
       swap: task?.number("compressed"),

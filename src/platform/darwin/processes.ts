@@ -15,6 +15,7 @@ import {
 } from "../interface/process.ts";
 import { CONSTANTS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
+import { footprint } from "./memory_details.ts";
 import { isAtRest, processCalls } from "./process_calls.ts";
 import { findRecord, type ProcessRecord, tableReader } from "./records.ts";
 import { DarwinSubject, type Listing } from "./subject.ts";
@@ -80,9 +81,7 @@ export function darwinProcesses(darwin: Darwin): ProcessBackend<DarwinSubject> {
     },
     tree: darwinTree((...scan) => backend.scan(...scan)),
     isAtRest,
-    monitor: {
-      footprint: (subject) => subject.record.zombie ? 0 : subject.usage().number("footprint"),
-    },
+    monitor: { footprint },
     watchExit: (process, listener) => watcher.watch(process, listener),
   };
   return backend;

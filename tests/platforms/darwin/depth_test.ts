@@ -2,7 +2,7 @@
 
 import { assert, assertAlmostEquals, assertEquals, assertThrows } from "@std/assert";
 import { readdirSync, readFileSync } from "node:fs";
-import { AccessDenied, Process, ZombieProcess } from "../../../mod.ts";
+import { AccessDenied, Process, ProcessMonitor, ZombieProcess } from "../../../mod.ts";
 import { untilState, withPuppet } from "../../support/puppet.ts";
 import { macTest, quirk } from "./stand_in.ts";
 
@@ -86,6 +86,7 @@ macTest(
       await tell("touch 32");
       await kit.withFaults(quirk("compressed", pid), () => {
         const { footprint, swap } = child.memoryDetails();
+      assertEquals(new ProcessMonitor(child, { footprint: true }).sample().footprint, footprint);
         assert(child.memoryInfo().rss < 8 * MIB && footprint! > 32 * MIB && swap! > 32 * MIB);
       });
       const page = readFileSync(new URL("../../../docs/macos.md", import.meta.url), "utf8");
