@@ -86,7 +86,7 @@ macTest(
       await tell("touch 32");
       await kit.withFaults(quirk("compressed", pid), () => {
         const { footprint, swap } = child.memoryDetails();
-      assertEquals(new ProcessMonitor(child, { footprint: true }).sample().footprint, footprint);
+        assertEquals(new ProcessMonitor(child, { footprint: true }).sample().footprint, footprint);
         assert(child.memoryInfo().rss < 8 * MIB && footprint! > 32 * MIB && swap! > 32 * MIB);
       });
       const page = readFileSync(new URL("../../../docs/macos.md", import.meta.url), "utf8");

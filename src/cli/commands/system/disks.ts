@@ -1,7 +1,9 @@
-// Which file systems `system` lists, and which of them it is safe to measure.
+// Which file systems `system` shows, with their space.
 
 import { percentOf } from "../../../percent.ts";
-import { diskPartitions, diskUsage } from "../../../system/mod.ts";
+import { diskUsage } from "../../../system/mod.ts";
+import { listMounts } from "../../../platform/common/listed_mounts.ts";
+import { hostCall } from "../../../platform/select.ts";
 import type { DiskPartition, DiskUsage } from "../../../types/system.ts";
 import { gather } from "../common/facts.ts";
 
@@ -11,50 +13,15 @@ export interface Disk extends DiskPartition {
   unavailable: { usage?: string };
 }
 
-const NETWORK_TYPE =
-  /^(nfs\d?|cifs|smb\d?|smbfs|afs|afpfs|ceph|9p|coda|lustre|beegfs|gpfs|pvfs2|gfs2?|ocfs2|webdav|remote)$/;
-
-/** Answered by a daemon or a hypervisor, which can stop as a server can; or leading anywhere. */
-const DELEGATED_TYPE = /fuse|^(autofs|puffs|virtiofs|vboxsf|subst)/;
-
-function isOnNetwork({ device, type }: DiskPartition): boolean {
-  // "host:/path", "//host/share" and "\\host\share", but not the drive "C:/".
-  const namesHost = /^([^/\\]{2,}:\/|\/\/|\\\\)/.test(device);
-  return namesHost || NETWORK_TYPE.test(type);
-}
-
-/** A call on a dead mount never returns, nor does one on a path that leads through it. */
-function hazardTest(mounts: readonly DiskPartition[]): (mountpoint: string) => boolean {
-  const hazards = mounts
-    .filter((mount) => isOnNetwork(mount) || DELEGATED_TYPE.test(mount.type))
-    .map(({ mountpoint }) => mountpoint);
-  // A root that did not answer could not have started this program, so paths may lead through it.
-  return (path) => hazards.some((hazard) => path === hazard || path.startsWith(`${hazard}/`));
-}
-
 function measure(mount: DiskPartition): Disk {
   return { ...mount, ...gather({ usage: () => diskUsage(mount.mountpoint) }) };
 }
 
 /** The root, the file systems on devices and those on the network, in the order of mounting. */
 export function readDisks(): Disk[] {
-  const mounts = diskPartitions({ all: true });
-  const onDevices = new Set(diskPartitions().map(({ mountpoint }) => mountpoint));
-  // Of the mounts on one path only the last can be reached.
-  const reachable = new Map(mounts.map((mount) => [mount.mountpoint, mount]));
-  // An automounter is out of the way once it has mounted something over itself.
-  const isHazard = hazardTest(
-    mounts.filter((mount) => mount.type !== "autofs" || reachable.get(mount.mountpoint) === mount),
+  return listMounts(hostCall("diskPartitions")).map(({ mount, couldHang }) =>
+    couldHang ? { ...mount, usage: null, unavailable: { usage: "skipped" } } : measure(mount)
   );
-  return [...reachable.values()]
-    .filter((mount) => {
-      return mount.mountpoint === "/" || onDevices.has(mount.mountpoint) || isOnNetwork(mount);
-    })
-    .map((mount) =>
-      isHazard(mount.mountpoint)
-        ? { ...mount, usage: null, unavailable: { usage: "skipped" } }
-        : measure(mount)
-    );
 }
 
 /** "/dev/disk3" for the APFS volume "/dev/disk3s5", and for its snapshot "/dev/disk3s1s1". */
