@@ -1,13 +1,15 @@
 import { checkIterable, checkOptions, describe, wrongType } from "../arguments.ts";
+import { oncePerKey } from "../memo.ts";
 import { type Child, Process, ProcessScope } from "../process/mod.ts";
 import { METRIC_NAMES, type MetricName, METRICS, metricsUnder } from "./conventions.ts";
 import { CPU_SOURCES } from "./cpu.ts";
 import { DISK_SOURCES } from "./disks.ts";
 import { MEMORY_SOURCES } from "./memory.ts";
-import type { BatchCallback, BatchResult, Meter } from "./meter.ts";
+import type { BatchCallback, Meter } from "./meter.ts";
 import { NETWORK_SOURCES } from "./network.ts";
 import { processSources, type Watched } from "./processes.ts";
 import { ifAvailable, type Report, sharedReadings } from "./source.ts";
+import { ObservedSeries } from "./stale_series.ts";
 import { SYSTEM_SOURCES } from "./system.ts";
 
 /** What {@linkcode observeHost} reports beyond, or instead of, its defaults. */
@@ -66,11 +68,33 @@ function createInstrument<I>(meter: Meter<I>, name: MetricName): I {
   return meter[`createObservable${instrument}`](name, options);
 }
 
-function reporter<I>(result: BatchResult<I>, instruments: ReadonlyMap<MetricName, I>): Report {
-  return (name, value, attributes) => {
-    if (typeof value !== "number" || !Number.isFinite(value) || !instruments.has(name)) return;
-    const isInteger = METRICS[name].valueType === 0;
-    result.observe(instruments.get(name)!, isInteger ? Math.round(value) : value, attributes ?? {});
+/** Adds one source's callback to the meter, and gives the function that removes it. */
+function register<I>(
+  meter: Meter<I>,
+  instruments: ReadonlyMap<MetricName, I>,
+  collect: (report: Report) => void,
+): () => void {
+  let observed = new ObservedSeries();
+  const callback: BatchCallback<I> = (result) => {
+    const before = observed;
+    observed = new ObservedSeries();
+    const report: Report = (name, value, attributes = {}) => {
+      if (typeof value !== "number" || !Number.isFinite(value) || !instruments.has(name)) return;
+      const instrument = instruments.get(name)!;
+      result.observe(instrument, METRICS[name].valueType ? value : Math.round(value), attributes);
+      observed.add(instrument, attributes);
+    };
+    try {
+      ifAvailable(() => collect(report));
+    } finally {
+      before.forgetExcept(observed);
+    }
+  };
+  const list = [...instruments.values()];
+  meter.addBatchObservableCallback(callback, list);
+  return () => {
+    meter.removeBatchObservableCallback(callback, list);
+    observed.forgetExcept();
   };
 }
 
@@ -113,19 +137,17 @@ export function observeHost<Instrument>(
     return names.length === 0 ? [] : [{ names, collect: source.open(new Set(names)) }];
   });
 
-  const instruments = new Map([...wanted].map((name) => [name, createInstrument(meter, name)]));
+  const instrumentOf = oncePerKey((name: MetricName) => createInstrument(meter, name));
   let shared = sharedReadings();
   // The SDK drops all values of a callback that throws, so each source has a callback of its own.
-  const registrations = opened.map(({ names, collect }, index) => {
-    const callback: BatchCallback<Instrument> = (result) => {
+  const removals = opened.map(({ names, collect }, index) =>
+    register(meter, new Map(names.map((name) => [name, instrumentOf(name)])), (report) => {
       // Callbacks run in the order of adding, so the first one marks a new collection.
       if (index === 0) shared = sharedReadings();
-      ifAvailable(() => collect(reporter(result, instruments), shared));
-    };
-    return [callback, names.map((name) => instruments.get(name)!)] as const;
-  });
-  for (const each of registrations) meter.addBatchObservableCallback(...each);
+      collect(report, shared);
+    })
+  );
   return () => {
-    for (const each of registrations.splice(0)) meter.removeBatchObservableCallback(...each);
+    for (const remove of removals.splice(0)) remove();
   };
 }
