@@ -1,23 +1,30 @@
 // The tests that gvisor_test.ts runs in the sandbox.
 
 import { assert, assertEquals, assertRejects } from "@std/assert";
-import { closeSync, existsSync, openSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { writeFileSync } from "node:fs";
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
 import process from "node:process";
 import * as api from "../../../mod.ts";
 import { CALLS } from "../../support/calls.ts";
 import { withFolder } from "../../support/children.ts";
 import { pidsOf, withPuppet } from "../../support/puppet.ts";
-import { output, projectPath, scriptCommand } from "../../support/runtime.ts";
+import { output, projectPath, run, scriptCommand } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
 import { LACKS } from "./lacks.ts";
 
 const textOf = (path: string) => existsSync(path) ? readFileSync(path, "utf8") : "";
 const cli = (...args: string[]) => output(scriptCommand(projectPath("cli.ts"), args));
 
-for (const [name, [path, figure]] of Object.entries(LACKS)) {
-  test(`${name} is Unsupported, because ${path} lacks it`, async () => {
-    assert(!figure.test(textOf(path)), textOf(path));
+for (const [name, probe] of Object.entries(LACKS)) {
+  test(`${name} is Unsupported, because the kernel lacks it`, async () => {
+    assertEquals((await run(["sh", "-c", probe])).code, 1);
     await assertRejects(async () => await CALLS[name].attempt!(), api.Unsupported);
   });
 }
