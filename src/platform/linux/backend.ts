@@ -11,7 +11,7 @@ export function linuxBackend(options: LinuxOptions): Backend {
   const { constants, limitIds } = linux.abi;
   return {
     name: "Linux",
-    // glibc has the BSD name too; musl lacks it.
+    // RLIMIT_OFILE is the old BSD name. musl's headers lack it, so it is not in the checked table.
     limitIds: { ...limitIds, RLIMIT_OFILE: limitIds.RLIMIT_NOFILE },
     calls: {
       timeSinceBoot: clockReader(linux, constants.CLOCK_BOOTTIME),

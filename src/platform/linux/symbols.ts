@@ -3,7 +3,7 @@ import { POSIX_SYMBOLS } from "../posix/symbols.ts";
 
 // Linux passes variadic arguments like fixed ones, so `openat`, `ioctl` and `syscall` bind as below.
 // Calls that older glibc or musl do not wrap go through `syscall`, with their number first.
-// A byte count comes back as "i32", which spares a bigint: the kernel never moves 2 GiB at once.
+// A byte count is bound as "i32", which avoids a bigint: Linux moves under 2 GiB at once (read(2)).
 const LINUX_SYMBOLS = {
   ...POSIX_SYMBOLS,
   openat: { parameters: ["i32", "buffer", "i32"], result: "i32" },

@@ -1,4 +1,5 @@
-// Linux, Android and Cygwin: /proc/uptime, then sysinfo(); btime for the boot time.
+// Linux, Android and Cygwin. The uptime is that of /proc/uptime, or else of sysinfo(2). The boot
+// time is btime in /proc/stat.
 
 import type { OptionalLibrary } from "../../ffi/library.ts";
 import type { Files } from "../../runtime/fallback.ts";
@@ -11,7 +12,8 @@ import { parseProcUptime } from "../common/proc_uptime.ts";
 import type { AbiTable } from "../interface/abi.ts";
 import { type Clock, fromBootTime, fromUptime } from "../interface/uptime.ts";
 
-// Deno compiles a stub for each symbol as it opens a library, so the command keeps this short.
+// Deno compiles a stub for each symbol as it opens a library. A short table of its own keeps the
+// command quick to start.
 const SYMBOLS = {
   open: { parameters: ["buffer", "i32"], result: "i32" },
   read: { parameters: ["i32", "buffer", "usize"], result: "i32" },
@@ -51,10 +53,10 @@ const BUFFER_SIZE = 4096;
 const FILE_RESOLUTION = 0.01;
 
 /**
- * lxcfs or a bind mount can cover the file at any time, so every call looks; but calls within this
- * many seconds, less than it takes to run mount(8), share one look. The figure is never shared.
+ * lxcfs or a bind mount can cover /proc/uptime at any time, so each call checks that it is still the
+ * kernel's file. One check holds for this many seconds, which is less than mount(8) takes to run.
  */
-const ONE_LOOK = 0.0001;
+const CHECK_LIFETIME = 0.0001;
 
 export interface LinuxUptimeOptions {
   libc: OptionalLibrary<typeof SYMBOLS>;
@@ -70,7 +72,7 @@ export function linuxUptime({ libc, files, procRoot, now }: LinuxUptimeOptions):
   const buffer = allocate(BUFFER_SIZE);
   const view = new DataView(buffer.buffer);
   let fileFollowsClock = false;
-  let lookedAt = -Infinity;
+  let checkedAt = -Infinity;
 
   function readText(path: string): string | null {
     const symbols = libc()?.symbols;
@@ -91,10 +93,10 @@ export function linuxUptime({ libc, files, procRoot, now }: LinuxUptimeOptions):
   }
 
   function isKernelsFile(symbols: Libc, clock: number): boolean {
-    if (Math.abs(clock - lookedAt) < ONE_LOOK) return true;
+    if (Math.abs(clock - checkedAt) < CHECK_LIFETIME) return true;
     const isProcfs = symbols.statfs(uptimeCPath, buffer) === 0 &&
       readNumber(view, statfs.fields.type) === PROC_SUPER_MAGIC;
-    if (isProcfs) lookedAt = clock;
+    if (isProcfs) checkedAt = clock;
     return isProcfs;
   }
 
@@ -109,7 +111,8 @@ export function linuxUptime({ libc, files, procRoot, now }: LinuxUptimeOptions):
     if (seconds === null) {
       return symbols.sysinfo(buffer) < 0 ? null : readNumber(view, sysinfo.fields.uptime);
     }
-    // An emulated kernel may pass its own file off as procfs; so the two must be seen to agree.
+    // An emulated kernel may pass its own file off as procfs, so the clock is trusted only once the
+    // file has been seen to agree with it.
     const after = bootClock(symbols);
     fileFollowsClock = before - FILE_RESOLUTION <= seconds && seconds <= after &&
       isKernelsFile(symbols, after);

@@ -5,7 +5,7 @@ import type { ExitCode } from "../interface/process.ts";
 import { lastError } from "./errno.ts";
 import type { Posix } from "./layouts.ts";
 
-/** Where the kernel shows itself as PID 0, these calls would take 0 for the caller or its group. */
+/** macOS and the BSDs list the kernel as PID 0, but to these calls 0 means the caller or its group. */
 function refuseKernel(pid: number, action: string): void {
   if (pid <= 0) throw new AccessDenied(pid, action);
 }

@@ -33,7 +33,7 @@ export function encodeLimits(abi: PosixAbi, { soft, hard }: ExactLimits): Rlimit
     .set("hard", encodeLimit(abi, hard));
 }
 
-/** Small values stay integers, which the engine stores in the result without boxing each one. */
+/** Reads a C long. A small one stays an integer, which the engine stores without allocating. */
 function readLong(words: Int32Array, { offset }: Field): number {
   const low = words[offset >> 2];
   const high = words[(offset >> 2) + 1];

@@ -1,4 +1,4 @@
-// Dates in the C library's words, which are those of date(1): no JavaScript API knows them.
+// Dates formatted by the C library, as date(1) prints them. No JavaScript API has its "%c %Z".
 
 import { optionalLibrary } from "../../ffi/library.ts";
 import { allocate } from "../../ffi/library.ts";

@@ -85,7 +85,7 @@ export function unixReplyParser(abi: LinuxAbi): ReplyParser {
   };
 }
 
-/** Leaves out sockets that are only bound, which newer kernels offer here but not in /proc. */
+/** The mask of the states that /proc shows too. Newer kernels have one more, for bound sockets. */
 function everyState(abi: LinuxAbi): number {
   return [...tcpStates(abi).keys()].reduce((mask, state) => mask | 1 << state, 0);
 }

@@ -21,7 +21,7 @@ function visitProcess(linux: Linux, pid: number, proc: number, visit: SocketVisi
 
 type Holders = Map<number, [pid: number, fd: number][]>;
 
-/** By inode; an empty list where no holder is to be seen. */
+/** The holders by inode. The list is empty where the caller may not see them. */
 function holdersOf(linux: Linux, sockets: KernelSocket[]): Holders {
   const { files, procRoot } = linux;
   const holders: Holders = new Map();
@@ -41,7 +41,7 @@ function holdersOf(linux: Linux, sockets: KernelSocket[]): Holders {
   }
 }
 
-/** One row for each descriptor that holds a socket, or one without a PID if none is to be seen. */
+/** One row for each descriptor that holds a socket, or one without a PID if its holder is hidden. */
 export function withHolders(linux: Linux, listSockets: () => KernelSocket[]): Connection[] {
   const sockets = listSockets();
   const holders = holdersOf(linux, sockets);

@@ -10,7 +10,7 @@ import type { LinuxAbi } from "../layouts.ts";
 /** The kernel puts at most 32 KiB into one datagram. */
 const datagram: () => Uint8Array = once(() => allocate(32 * 1024));
 
-/** Is shown the body of one message, which lies in `view` from `start` to `end`. */
+/** Receives the body of one message, which lies in `view` from `start` to `end`. */
 export type MessageVisitor = (
   bytes: Uint8Array,
   view: DataView,
@@ -74,7 +74,7 @@ export function dump(
     if (write(fd, message, message.length) < 0) return false;
     const bytes = datagram();
     while (true) {
-      // Each call leaves the next datagram queued, so there is never anything to wait for.
+      // The kernel queues the next datagram as it hands over one, so this never has to wait.
       const size = recv(fd, bytes, bytes.length, MSG_DONTWAIT);
       const progress = size < 0 ? "failed" : parseDatagram(abi, bytes.subarray(0, size), visit);
       if (progress !== "more") return progress === "done";

@@ -9,7 +9,7 @@ const END = "([0-9A-F]{8}|[0-9A-F]{32}):([0-9A-F]{4})";
 /** Slot, both ends, state; then queues, timer, retransmits, user and timeout; then the inode. */
 const INET_ROW = new RegExp(`^ *\\d+: ${END} ${END} ([0-9A-F]{2})(?: +\\S+){5} +(\\d+)`, "gm");
 
-/** tcp, tcp6, udp or udp6. */
+/** /proc/net/tcp, tcp6, udp or udp6. */
 export function parseInetTable(
   abi: LinuxAbi,
   { family, type }: InetTable,
@@ -57,11 +57,11 @@ export function parseUnixTable(abi: LinuxAbi, text: string): KernelSocket[] {
       remote: null,
       state: null,
     };
-    // Without an inode it is a connection that waits for `accept`, which sock_diag leaves out.
+    // A row without an inode is a connection that waits for `accept`. sock_diag leaves those out.
   }).filter(({ inode }) => inode !== 0);
 }
 
-/** dev: a name, then eight figures for what came in and eight for what went out. */
+/** Each line of /proc/net/dev has a name, then eight figures for what came in and eight for what went out. */
 export function parseInterfaces(text: string): NetIoCounters[] {
   return text.split("\n").flatMap((line) => {
     const row = /^ *([^ ]+): *(\d+(?: +\d+){11})/.exec(line);

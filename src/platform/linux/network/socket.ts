@@ -4,7 +4,7 @@ import type { Connection } from "../../../types/network.ts";
 import type { LinuxAbi } from "../layouts.ts";
 
 export interface KernelSocket extends Omit<Connection, "pid" | "fd"> {
-  /** What its descriptors link to; 0 where it has none, as before `accept` or after `close`. */
+  /** The number in its descriptors' links. 0 where it has none: before `accept`, after `close`. */
   inode: number;
 }
 

@@ -1,4 +1,4 @@
-// The sockets of one network namespace, by the best way that is open.
+// The sockets of one network namespace: from sock_diag(7) where it answers, or else from /proc.
 
 import { decode } from "../../../ffi/text.ts";
 import type { ConnectionKind } from "../../../types/network.ts";
@@ -17,12 +17,12 @@ const INET_TABLES: readonly (InetTable & { file: string })[] = [
   { file: "udp6", family: "ipv6", type: "datagram" },
 ];
 
-/** A network namespace, by way of a task that is in it. */
+/** A network namespace, named by a task that is in it. */
 export interface Network {
   /** The task's path under /proc, relative to `directory` if there is one. */
   task: string;
   directory?: number;
-  /** Whether it is the calling thread's, the only one that sock_diag speaks of. */
+  /** Whether it is the calling thread's namespace. sock_diag reports on no other. */
   isOwn: boolean;
 }
 
@@ -72,8 +72,8 @@ export function socketsIn(
 }
 
 /**
- * A table is read in pieces, and repeats a row if it grew in between. The inode alone does not tell:
- * the paths of a multipath connection share one.
+ * A table is read in pieces, and repeats a row if it grew in between. Rows are compared by their
+ * ends too, because the subflows of a Multipath TCP connection share one inode.
  */
 function withoutRepeats(sockets: KernelSocket[]): KernelSocket[] {
   const first = new Map<number, KernelSocket>();

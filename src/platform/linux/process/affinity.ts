@@ -1,5 +1,5 @@
-// Linux keeps an affinity for each thread. These calls take IDs, not the descriptor that pins the
-// process, so each is followed by a look at whose ID that was.
+// Linux keeps an affinity for each thread (sched_setaffinity(2)). The calls take a bare ID, which
+// may have been reused, so the process is confirmed to be alive after each.
 
 import { NoSuchProcess } from "../../../errors.ts";
 import { allocate } from "../../../ffi/library.ts";
@@ -9,7 +9,7 @@ import { affinityOf } from "../system/affinity.ts";
 import { onlineCpus } from "../system/cpus.ts";
 import type { LinuxSubject } from "./subject.ts";
 
-/** New threads inherit from old ones, so a few rounds catch up with any but an endless stream. */
+/** A thread that starts meanwhile may inherit the old set, so the threads are listed repeatedly. */
 const ROUNDS = 8;
 
 export function cpuAffinity(subject: LinuxSubject): number[] {
@@ -27,19 +27,19 @@ function cpuMask(cpus: readonly number[]): Uint8Array {
   return mask;
 }
 
-function trySet({ libc }: Linux, thread: number, cpus: readonly number[]): boolean {
+function trySetAffinity({ libc }: Linux, thread: number, cpus: readonly number[]): boolean {
   const mask = cpuMask(cpus);
   return libc().symbols.sched_setaffinity(thread, mask.length, mask) === 0;
 }
 
-function requireAll(pid: number, cpus: readonly number[], possible: number[], why: string): void {
+function requireCpus(pid: number, cpus: readonly number[], possible: number[], why: string): void {
   const allowed = new Set(possible);
   const missing = cpus.find((cpu) => !allowed.has(cpu));
   if (missing === undefined) return;
   throw new RangeError(`Process ${pid} cannot run on CPU ${missing}: ${why}`);
 }
 
-/** Notes in `before` what the thread had. False if there was nothing to do. */
+/** Records the thread's old CPUs in `before`. False if it had these already, or has exited. */
 function confineThread(
   { linux, pid }: LinuxSubject,
   thread: number,
@@ -48,14 +48,14 @@ function confineThread(
 ): boolean {
   try {
     const previous = affinityOf(linux, thread);
-    const taken = trySet(linux, thread, cpus);
+    const taken = trySetAffinity(linux, thread, cpus);
     if (taken) before.set(thread, previous);
     else if (linux.libc().errno() !== linux.abi.errnos.EINVAL) {
       throw lastError(linux, "sched_setaffinity", { pid, action: "setting its CPU affinity" });
     }
     // The kernel refuses a set only if all of it is impossible, and silently trims any other.
     const granted = taken ? affinityOf(linux, thread) : [];
-    requireAll(pid, cpus, granted, "its cpuset or the kernel does not allow that");
+    requireCpus(pid, cpus, granted, "its cpuset or the kernel does not allow that");
     return previous.join() !== cpus.join();
   } catch (error) {
     if (error instanceof NoSuchProcess) return false;
@@ -63,13 +63,13 @@ function confineThread(
   }
 }
 
-/** Confines every thread, or none. */
+/** Confines every thread. If one cannot be confined, the others get their old CPUs back. */
 export function setCpuAffinity(subject: LinuxSubject, chosen: readonly number[]): void {
   const { linux, pid } = subject;
   const cpus = [...new Set(chosen)].sort((a, b) => a - b);
   // A container may have no list of online CPUs, or one that leaves out CPUs which are in use.
   const possible = [...onlineCpus(linux), ...affinityOf(linux, 0), ...cpuAffinity(subject)];
-  requireAll(pid, cpus, possible, "no such CPU is online");
+  requireCpus(pid, cpus, possible, "no such CPU is online");
 
   const threads = () => subject.list("task", "list of threads");
   const before = new Map<number, number[]>();
@@ -83,7 +83,7 @@ export function setCpuAffinity(subject: LinuxSubject, chosen: readonly number[])
   } catch (error) {
     for (const thread of threads()) {
       const previous = before.get(thread);
-      if (previous) trySet(linux, thread, previous);
+      if (previous) trySetAffinity(linux, thread, previous);
     }
     throw error;
   }

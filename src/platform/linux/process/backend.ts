@@ -14,7 +14,7 @@ import { openPidfdQueue } from "./pidfd_queue.ts";
 import { ioPriorityCalls } from "./io_priority.ts";
 import { memoryCalls } from "./memory.ts";
 import { programCalls } from "./program.ts";
-import { resourceUseCalls } from "./holdings.ts";
+import { holdingCalls } from "./holdings.ts";
 import type { LinuxSubject } from "./subject.ts";
 
 /** The real-time signals run up to here, and have no fixed names. */
@@ -33,7 +33,7 @@ export function linuxProcesses(linux: Linux): ProcessBackend<LinuxSubject> {
       ...factCalls,
       ...programCalls,
       ...controlCalls,
-      ...resourceUseCalls,
+      ...holdingCalls,
       ...memoryCalls,
       ...activityCalls,
       ...ioPriorityCalls,

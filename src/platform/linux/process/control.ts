@@ -8,7 +8,7 @@ import { decodeLimits, encodeLimits } from "../../posix/resource.ts";
 import type { ProcessCalls } from "../../interface/process.ts";
 import type { LinuxSubject } from "./subject.ts";
 
-/** The descriptor of /proc/PID is a pidfd, and was verified after it was opened. */
+/** pidfd_send_signal(2) takes the descriptor of /proc/PID, so no later owner of the PID is hit. */
 function sendSignal(subject: LinuxSubject, signal: number): void {
   const { linux, pid, directory } = subject;
   const libc = linux.libc();
@@ -17,7 +17,8 @@ function sendSignal(subject: LinuxSubject, signal: number): void {
     return;
   }
   if (libc.errno() === linux.abi.errnos.ESRCH) throw new NoSuchProcess(pid);
-  // Before Linux 5.1, or under a seccomp filter. If the refusal was real, kill repeats it.
+  // The call is missing before Linux 5.1, and some seccomp filters refuse it. If it was the signal
+  // that was refused, kill(2) fails in the same way.
   subject.confirm();
   kill(linux, pid, signal);
 }

@@ -54,8 +54,8 @@ function numFds(subject: LinuxSubject): number {
   return subject.pid === ownPid() ? length - 2 : length;
 }
 
-// Each is read once in a `oneshot`, and copied so that no caller sees what another did to it.
-export const resourceUseCalls: Partial<ProcessCalls<LinuxSubject>> = {
+// A `oneshot` reads each of these once. Callers get copies, since they may change their results.
+export const holdingCalls: Partial<ProcessCalls<LinuxSubject>> = {
   ioCounters: (subject) => ({ ...subject.keep("io", () => ioCounters(subject)) }),
   threads: (subject) => subject.keep("threads", () => threads(subject)).map((row) => ({ ...row })),
   numFds: (subject) => subject.keep("numFds", () => numFds(subject)),

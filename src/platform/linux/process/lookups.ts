@@ -8,13 +8,14 @@ import { userName } from "../../posix/user_names.ts";
 import type { Linux } from "../context.ts";
 import { type MountsById, mountsById } from "../system/mount_table.ts";
 
-/** Two readings of the boot instant this close differ by rounding, not by a step of the clock. */
+/** Readings of the boot instant that are this close count as one, so `createTime` stays steady. */
 const JITTER_MS = 3;
 const FIRST_PTS_MAJOR = 136;
 
 /**
- * When the boot clock read zero, in milliseconds by the wall clock as it is set now. Start ticks count
- * from there, also in a time namespace, and a container's /proc/uptime and btime play no part.
+ * Makes the function that tells when CLOCK_BOOTTIME was zero, in milliseconds since 1970. Start times
+ * in `stat` count from there, also in a time namespace. btime and /proc/uptime would not do: a
+ * container may replace them.
  */
 export function bootInstantReader(linux: Linux): () => number {
   const bootClock = clockReader(linux, linux.abi.constants.CLOCK_BOOTTIME);
@@ -54,6 +55,7 @@ function terminalPath({ files, sysRoot, abi }: Linux, device: number): string | 
   return terminals?.map((name) => `/dev/${name}`).find(isTheDevice) ?? null;
 }
 
+/** Each answer is kept for the life of this object: one call, or one table. */
 export class Lookups {
   readonly #linux: Linux;
   readonly #readBootInstant: () => number;

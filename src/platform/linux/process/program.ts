@@ -13,12 +13,21 @@ import {
 } from "../../posix/process_text.ts";
 import type { ProcessCalls } from "../../interface/process.ts";
 import { withoutDeletedMark } from "./deleted.ts";
+import type { Stat } from "./stat.ts";
 import type { LinuxSubject } from "./subject.ts";
 
 /** A runtime's spawn may return before exec has laid out the arguments. We wait this many pauses. */
 const EXEC_PAUSES = 250;
 
-/** These files read empty for a zombie and during exec, as well as when they are empty. */
+/**
+ * Whether exec may still be laying out the arguments. The end of the environment also reads 0 to
+ * other users and under gVisor, so a process that sleeps or is stopped is not waited for.
+ */
+function mayBeInExec({ environmentEnd, status }: Stat): boolean {
+  return environmentEnd === 0 && (status === "running" || status === "disk-sleep");
+}
+
+/** `cmdline` and `environ` read empty for a zombie and during exec, as well as when they are. */
 function readStrings(
   subject: LinuxSubject,
   file: string,
@@ -27,11 +36,11 @@ function readStrings(
 ): string[] {
   if (subject.isKernelThread) return [];
   const strings = subject.keep(file, () => {
-    let laidOut = subject.stat.environmentEnd !== 0;
+    let laidOut = !mayBeInExec(subject.stat);
     for (let pauses = 0;; pauses++) {
       const bytes = subject.read(subject.liveThread.prefix + file, fact);
       if (bytes.length > 0) return parse(bytes);
-      const now = subject.requireAlive(fact).environmentEnd !== 0;
+      const now = !mayBeInExec(subject.requireAlive(fact));
       if ((laidOut && now) || pauses === EXEC_PAUSES) return [];
       laidOut = now;
       if (!laidOut) yieldBriefly();
@@ -44,13 +53,13 @@ function cmdline(subject: LinuxSubject): string[] {
   return readStrings(subject, "cmdline", "command line", parseArguments);
 }
 
-/** Empty for a live process that has no such link. */
 function readPath(subject: LinuxSubject, link: string, fact: string): string {
   return subject.keep(link, () => {
     const file = subject.liveThread.prefix + link;
     const target = subject.linux.files.readLink(file, subject.directory);
     if (!failed(target)) return withoutDeletedMark(subject, file, decode(target));
-    if (!target.isAbsent) subject.fail(target, file, fact);
+    // A live process may be without a program, but never without its directories.
+    if (!target.isAbsent || link !== "exe") subject.fail(target, file, fact);
     subject.requireAlive(fact);
     return "";
   });

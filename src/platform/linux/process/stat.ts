@@ -137,7 +137,7 @@ export function threadHasExited({ status }: Stat): boolean {
   return status === "zombie" || status === "dead";
 }
 
-/** The first thread shows as a zombie while the others run on. */
+/** A first thread that has exited shows as a zombie, while the process lives on in the others. */
 export function processHasExited(stat: Stat): boolean {
   return threadHasExited(stat) && stat.threads <= 1;
 }

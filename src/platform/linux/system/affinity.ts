@@ -22,7 +22,7 @@ export function affinityOf(linux: Linux, pid: number): number[] {
   for (let size = FIRST_MASK_SIZE;; size *= 2) {
     const mask = allocate(size);
     if (libc.symbols.sched_getaffinity(pid, BigInt(size), mask) === 0) return cpusIn(mask);
-    // EINVAL says that the kernel's own mask is larger.
+    // EINVAL says that the kernel's own mask is larger (sched_getaffinity(2)).
     if (libc.errno() !== linux.abi.errnos.EINVAL || size === LAST_MASK_SIZE) {
       throw lastError(linux, "sched_getaffinity", pid === 0 ? {} : { pid });
     }

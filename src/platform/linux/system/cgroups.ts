@@ -24,7 +24,7 @@ export function parseMemberships(text: string): Membership[] {
   });
 }
 
-/** The way down from a mount point: through `unnamed` directories, then through `names`. */
+/** The way from a mount point to a cgroup: `unnamed` levels that must be searched, then `names`. */
 interface Descent {
   unnamed: number;
   names: string[];
@@ -68,7 +68,7 @@ function directoriesIn(linux: Linux, { root, mountpoint }: Mount, path: string):
   if (names === null) return [];
   const directories = [mountpoint];
   for (const name of names) directories.unshift(`${directories[0]}/${name}`);
-  // The table also lists mounts that something else now covers.
+  // The mount table also lists mounts that others now cover, so the directory may not be there.
   return linux.files.optionalList(directories[0]) ? directories : [];
 }
 

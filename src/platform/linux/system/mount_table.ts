@@ -30,7 +30,7 @@ function splitOptions(text: string): string[] {
   return (text.match(/(?:="[^"]*"|[^,])+/g) ?? []).map(unescapeOctal);
 }
 
-/** Each list starts with "ro" or "rw", and either can forbid writing. */
+/** A mount is read-only if either its own options or its file system's say "ro". */
 function mergeOptions(ofMount: string, ofFileSystem: string): string[] {
   const options = [...splitOptions(ofMount), ...splitOptions(ofFileSystem)];
   const others = options.filter((option) => option !== "ro" && option !== "rw");
