@@ -4,6 +4,7 @@ import { resourceCalls } from "../posix/resource.ts";
 import { linuxContext, type LinuxOptions } from "./context.ts";
 import { networkCalls } from "./network/calls.ts";
 import { linuxProcesses } from "./process/backend.ts";
+import { linuxScopes } from "./scope.ts";
 import { systemCalls } from "./system/calls.ts";
 
 export function linuxBackend(options: LinuxOptions): Backend {
@@ -21,5 +22,6 @@ export function linuxBackend(options: LinuxOptions): Backend {
       ...networkCalls(linux),
     },
     process: linuxProcesses(linux),
+    scope: linuxScopes(linux),
   };
 }

@@ -5,7 +5,6 @@ import type { DiskIoCounters } from "../../../types/system.ts";
 import { risingCounters } from "../../common/counters.ts";
 import { orNull } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
-import { leadingCounters, wordsOf } from "./counters.ts";
 
 /** The unit of /proc/diskstats, whatever the device's own sectors are. */
 const SECTOR_SIZE = 512;
@@ -27,25 +26,24 @@ const WRAP_POINTS = {
 /** Devices that live in memory, in a file or on other block devices. */
 const VIRTUAL_NAME = /^(?:loop|z?ram|dm-|md|nbd|bcache|drbd|zd)\d/;
 
-/** Lines have 11, 15 or 17 counters, by the kernel's age; those that they share are in one order. */
+/** The device numbers, the name and ten counters. Newer kernels go on after these. */
+const LINE = new RegExp(`^ *\\d+ +\\d+ +(\\S+)${" +(\\d{1,20})".repeat(10)}(?!\\S)`, "gm");
+
 export function parseDiskStats(text: string): Omit<DiskIoCounters, "physical">[] {
-  return text.split("\n").flatMap((line) => {
-    const [, , name, ...columns] = wordsOf(line);
-    const counters = leadingCounters(columns);
-    if (counters.length < 8) return [];
-    const [readCount, readMerged, sectorsRead, readMs] = counters;
-    const [writeCount, writeMerged, sectorsWritten, writeMs, , busyMs] = counters.slice(4);
+  return Array.from(text.matchAll(LINE), (row) => {
+    const [, name, reads, readMerged, sectorsRead, readMs] = row;
+    const [writes, writeMerged, sectorsWritten, writeMs, , busyMs] = row.slice(6);
     return {
       name,
-      readCount,
-      writeCount,
-      readBytes: sectorsRead * SECTOR_SIZE,
-      writeBytes: sectorsWritten * SECTOR_SIZE,
-      readTime: readMs / 1000,
-      writeTime: writeMs / 1000,
-      readMerged,
-      writeMerged,
-      busyTime: busyMs === undefined ? null : busyMs / 1000,
+      readCount: Number(reads),
+      writeCount: Number(writes),
+      readBytes: Number(sectorsRead) * SECTOR_SIZE,
+      writeBytes: Number(sectorsWritten) * SECTOR_SIZE,
+      readTime: Number(readMs) / 1000,
+      writeTime: Number(writeMs) / 1000,
+      readMerged: Number(readMerged),
+      writeMerged: Number(writeMerged),
+      busyTime: Number(busyMs) / 1000,
     };
   });
 }
