@@ -84,7 +84,7 @@ function consoleHosts(windows: Windows): number[] {
     reply.bytes.length,
     null,
   );
-  // A PID is a multiple of 4, and the two bits below it hold flags.
+  // The two lowest bits are flags, which System Informer masks off too.
   return failed(status) ? inheritedConsoleHosts(windows) : [reply.u32 - reply.u32 % 4];
 }
 

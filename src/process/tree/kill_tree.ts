@@ -131,7 +131,8 @@ class TreeKill {
 
   /** Waits for the members' exits, until the next look is due. */
   #rest(members: readonly Member[], deadline: number): Promise<void> {
-    return this.#exits.wait(members, Math.min(this.#restMs, deadline - performance.now()));
+    const leftMs = Math.max(0, deadline - performance.now());
+    return this.#exits.wait(members, Math.min(this.#restMs, leftMs));
   }
 
   #look(): Member[] {

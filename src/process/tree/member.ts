@@ -1,6 +1,6 @@
 // One process of a tree that is being signalled or ended.
 
-import { AccessDenied } from "../../errors.ts";
+import { AccessDenied, ZombieProcess } from "../../errors.ts";
 import type { Identity, Subject } from "../../platform/interface/process.ts";
 import type { Moment } from "../../platform/interface/tree.ts";
 import { ifPresent } from "../identity.ts";
@@ -50,6 +50,8 @@ export function withMember(member: Member, use: (subject: Subject) => void): voi
     });
     if (!present) member.state = "gone";
   } catch (error) {
+    // It has begun to exit, and its wait will tell when it has finished.
+    if (error instanceof ZombieProcess) return;
     if (!(error instanceof AccessDenied)) throw error;
     member.state = "refused";
   }

@@ -1,9 +1,10 @@
 // Sessions. Only a fork leads into a session, so all its members descend from its leader
 // (setsid(2)). That is not so for a process group: a shell puts `a | b` into one.
 
+import { AccessDenied, NoSuchProcess } from "../../errors.ts";
 import type { Identity, Subject } from "../../platform/interface/process.ts";
 import { processBackend } from "../../platform/select.ts";
-import { identityOf, isGone } from "../identity.ts";
+import { identityOf } from "../identity.ts";
 
 /**
  * A session's ID may be given out again once it is empty. A session with no known member left is
@@ -11,12 +12,12 @@ import { identityOf, isGone } from "../identity.ts";
  */
 const TRUST_MS = 1000;
 
-/** Null where the platform has no sessions, or the process has just left the table. */
+/** Null where the platform has no sessions, or does not tell this one's, as for a zombie on macOS. */
 export function sessionOf(subject: Subject): number | null {
   try {
     return processBackend().calls.sid?.(subject) ?? null;
   } catch (error) {
-    if (!isGone(error)) throw error;
+    if (!(error instanceof NoSuchProcess || error instanceof AccessDenied)) throw error;
     return null;
   }
 }

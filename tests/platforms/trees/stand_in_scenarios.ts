@@ -1,7 +1,9 @@
 // Tree kills through the macOS and BSD backends, over their stand-ins. For a private PID namespace.
 
 import { assertEquals } from "@std/assert";
+import { pid as ownPid } from "node:process";
 import { pids, Process } from "../../../mod.ts";
+import { lazyLibrary } from "../../../src/ffi/library.ts";
 import { useBackend } from "../../../src/platform/select.ts";
 import { blockUntil } from "../../contract/children.ts";
 import { randomTrees } from "../../process/tree/random_trees.ts";
@@ -10,7 +12,18 @@ import { withChild } from "../../support/children.ts";
 import { stateOf } from "../../support/puppet.ts";
 import type { System } from "../bsd/stand_ins.ts";
 
+const libc = lazyLibrary({
+  names: ["libc.so.6"],
+  symbols: {
+    prctl: { parameters: ["i32", "u64"], result: "i32" },
+    waitpid: { parameters: ["i32", "buffer", "i32"], result: "i32" },
+  },
+});
+const [PR_SET_CHILD_SUBREAPER, WNOHANG] = [36, 1];
+
+/** A stand-in signals only the caller's descendants, so the caller adopts the orphans. */
 async function useStandIn(os: System | "darwin") {
+  assertEquals(libc().symbols.prctl(PR_SET_CHILD_SUBREAPER, 1), 0);
   useBackend(
     os === "darwin"
       ? (await import("../darwin/stand_in.ts")).MACS.x64.backend()
@@ -20,7 +33,11 @@ async function useStandIn(os: System | "darwin") {
 
 export async function randomTreesOn(os: System | "darwin") {
   await useStandIn(os);
-  return await randomTrees("sessions");
+  return await randomTrees("sessions", (root) => {
+    for (const pid of childrenOf(ownPid)) {
+      if (pid !== root) libc().symbols.waitpid(pid, null, WNOHANG);
+    }
+  });
 }
 
 /** The child is born and orphaned between two looks, because the event loop does not run. */

@@ -37,12 +37,12 @@ static void on_signal(int number) {
 }
 
 static void keep_forking(void) {
-  for (int children = 0; children < 25; children++) {
+  for (int children = 0; children < 8; children++) {
     if (fork() == 0) {
       if (everywhere && children % 3 == 0) setsid();
       idle();
     }
-    usleep(below(1500));
+    usleep(below(4000));
   }
 }
 

@@ -3,7 +3,7 @@
 import { decode } from "../../../ffi/text.ts";
 import type { Identity } from "../../interface/process.ts";
 import { failed } from "../../posix/errno.ts";
-import { PF_EXITING, threadHasExited } from "./stat.ts";
+import { PF_EXITING, processHasExited, threadHasExited } from "./stat.ts";
 import { isThread, readStat, startStamp } from "./stat_file.ts";
 import type { LinuxSubject } from "./subject.ts";
 
@@ -52,6 +52,8 @@ function identifyAll(parent: LinuxSubject, pids: number[]): Identity[] | null {
 }
 
 export function children(parent: LinuxSubject): Identity[] | null {
+  // A zombie has handed its children on, and gVisor does not list its threads.
+  if (processHasExited(parent.stat)) return [];
   for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
     const pids = listChildren(parent);
     const found = pids && identifyAll(parent, pids);
