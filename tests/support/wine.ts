@@ -12,7 +12,14 @@ const UNSERVED = [
   // These stay at zero.
   "Process.ioCounters",
   "Process.numFds",
+  "Process.pageFaults",
+  "Process.contextSwitches",
   "cpuStats",
+  // It does not know these requests.
+  "Process.ioPriority",
+  "Process.setIoPriority",
+  "diskIoCounters",
+  "nativeHeap",
 ];
 
 /** Names from the contract's FEATURES. There are none on a real system. */

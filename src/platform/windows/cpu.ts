@@ -41,6 +41,10 @@ export function cpuGroups(windows: Windows): CpuGroup[] {
   });
 }
 
+function cpuCount(windows: Windows): number {
+  return cpuGroups(windows).reduce((cpus, group) => cpus + group.count, 0);
+}
+
 function physicalCpuCount(windows: Windows): number | null {
   const reply = relations(windows, C.RelationProcessorCore);
   let cores = 0;
@@ -117,16 +121,15 @@ function callersGroup(windows: Windows): number {
 }
 
 function percpuFreq(windows: Windows): (CpuFrequency & { cpu: number })[] {
-  const groups = cpuGroups(windows);
-  const total = groups.reduce((cpus, group) => cpus + group.count, 0);
+  const total = cpuCount(windows);
   const reply = allocate(total * STRUCTS.cpuPower.size);
   const status = windows.ntdll()
     .NtPowerInformation(C.ProcessorInformation, null, 0, reply, reply.length);
   if (failed(status)) return [];
-  const told = records(STRUCTS.cpuPower, reply, total).filter((cpu) => cpu.number("current") > 0);
+  const known = records(STRUCTS.cpuPower, reply, total).filter((cpu) => cpu.number("current") > 0);
   // This call takes no group, and may answer for the caller's alone.
-  const first = told.length === total ? 0 : groups[callersGroup(windows)].first;
-  return told.map((cpu, index) => ({
+  const first = known.length === total ? 0 : cpuGroups(windows)[callersGroup(windows)].first;
+  return known.map((cpu, index) => ({
     cpu: first + index,
     current: cpu.number("current"),
     min: null,
@@ -136,6 +139,7 @@ function percpuFreq(windows: Windows): (CpuFrequency & { cpu: number })[] {
 
 export function cpuCalls(windows: Windows): Partial<HostCalls> {
   return {
+    cpuCount: () => cpuCount(windows),
     physicalCpuCount: () => physicalCpuCount(windows),
     percpuFreq: () => percpuFreq(windows),
     cpuTimes: () => timesOf(timesRecords(windows)),

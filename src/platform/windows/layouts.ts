@@ -27,7 +27,7 @@ const PUBLISHED_STRUCTS = {
   jobLimits: layout("JOBOBJECT_EXTENDED_LIMIT_INFORMATION", 144, {
     flags: u32(16, "BasicLimitInformation.LimitFlags"),
   }),
-  ioStatus: layout("IO_STATUS_BLOCK", 16, {}),
+  ioStatus: layout("IO_STATUS_BLOCK", 16, { status: u32(0, "Status") }),
 
   /** Its threads' records follow it. */
   process: layout("SYSTEM_PROCESS_INFORMATION", 256, {
@@ -47,6 +47,7 @@ const PUBLISHED_STRUCTS = {
     kernel: i64(0, "KernelTime"),
     user: i64(8, "UserTime"),
     id: u64(48, "ClientId.UniqueThread"),
+    switches: u32(64, "ContextSwitchCount"),
     state: u32(68, "State"),
     waitReason: u32(72, "WaitReason"),
   }),
@@ -66,6 +67,27 @@ const PUBLISHED_STRUCTS = {
     faults: u32(16, "PageFaultCount"),
     peakResident: u64(24, "PeakWorkingSetSize"),
     resident: u64(32, "WorkingSetSize"),
+    committed: u64(72, "PagefileUsage"),
+  }),
+  region: layout("MEMORY_BASIC_INFORMATION", 48, {
+    start: u64(0, "BaseAddress"),
+    allocation: u64(8, "AllocationBase"),
+    size: u64(24, "RegionSize"),
+    state: u32(32, "State"),
+    protection: u32(36, "Protect"),
+    type: u32(40, "Type"),
+  }),
+  workingSet: layout("PSAPI_WORKING_SET_INFORMATION", 16, {
+    count: u64(0, "NumberOfEntries"),
+    pages: u64(8, "WorkingSetInfo"),
+  }),
+  heapSummary: layout("HEAP_SUMMARY", 40, {
+    length: u32(0, "cb"),
+    allocated: u64(8, "cbAllocated"),
+    committed: u64(16, "cbCommitted"),
+  }),
+  heapOptimization: layout("HEAP_OPTIMIZE_RESOURCES_INFORMATION", 8, {
+    version: u32(0, "Version"),
   }),
   io: layout("IO_COUNTERS", 48, {
     readCount: u64(0, "ReadOperationCount"),
@@ -85,6 +107,7 @@ const PUBLISHED_STRUCTS = {
   systemBasics: layout("SYSTEM_BASIC_INFORMATION", 64, { pageSize: u32(8, "PhysicalPageSize") }),
   timeOfDay: layout("SYSTEM_TIMEOFDAY_INFORMATION", 48, { boot: i64(0, "BootTime") }),
   performance: layout("SYSTEM_PERFORMANCE_INFORMATION", 312, {
+    nonPagedPool: u32(116, "NonPagedPoolUsage"),
     contextSwitches: u32(296, "ContextSwitches"),
     systemCalls: u32(308, "SystemCalls"),
   }),
@@ -106,6 +129,48 @@ const PUBLISHED_STRUCTS = {
     sectorsPerUnit: u32(24, "SectorsPerAllocationUnit"),
     sectorSize: u32(28, "BytesPerSector"),
   }),
+  device: layout("FILE_FS_DEVICE_INFORMATION", 8, { type: u32(0, "DeviceType") }),
+  fileFacts: layout("BY_HANDLE_FILE_INFORMATION", 52, { attributes: u32(0, "dwFileAttributes") }),
+  fileStandard: layout("FILE_STANDARD_INFORMATION", 24, { isDirectory: u8(21, "Directory") }),
+  filePosition: layout("FILE_POSITION_INFORMATION", 8, { offset: i64(0, "CurrentByteOffset") }),
+  diskPerformance: layout("DISK_PERFORMANCE", 88, {
+    readBytes: i64(0, "BytesRead"),
+    writeBytes: i64(8, "BytesWritten"),
+    readTime: i64(16, "ReadTime"),
+    writeTime: i64(24, "WriteTime"),
+    readCount: u32(40, "ReadCount"),
+    writeCount: u32(44, "WriteCount"),
+  }),
+  power: layout("SYSTEM_POWER_STATUS", 12, {
+    line: u8(0, "ACLineStatus"),
+    flags: u8(1, "BatteryFlag"),
+    percent: u8(2, "BatteryLifePercent"),
+    secondsLeft: u32(4, "BatteryLifeTime"),
+  }),
+
+  sessionEntry: layout("WTS_SESSION_INFOW", 24, { id: u32(0, "SessionId") }),
+  session: layout("WTSINFOW", 216, {
+    station: array(u16(32, "WinStationName"), 32),
+    user: array(u16(130, "UserName"), 21),
+    connected: i64(176, "ConnectTime"),
+    loggedOn: i64(200, "LogonTime"),
+  }),
+  clientAddress: layout("WTS_CLIENT_ADDRESS", 24, {
+    family: u32(0, "AddressFamily"),
+    address: bytes(4, 20, "Address"),
+  }),
+  service: layout("ENUM_SERVICE_STATUS_PROCESSW", 56, {
+    name: u64(0, "lpServiceName"),
+    displayName: u64(8, "lpDisplayName"),
+    state: u32(20, "ServiceStatusProcess.dwCurrentState"),
+    pid: u32(44, "ServiceStatusProcess.dwProcessId"),
+  }),
+  serviceConfig: layout("QUERY_SERVICE_CONFIGW", 64, {
+    startType: u32(4, "dwStartType"),
+    command: u64(16, "lpBinaryPathName"),
+    account: u64(48, "lpServiceStartName"),
+  }),
+  serviceDescription: layout("SERVICE_DESCRIPTIONW", 8, { text: u64(0, "lpDescription") }),
 
   cpuTimes: layout("SYSTEM_PROCESSOR_PERFORMANCE_INFORMATION", 48, {
     idle: i64(0, "IdleTime"),
@@ -159,9 +224,16 @@ const PUBLISHED_STRUCTS = {
     rows: bytes(8, 1352, "Table"),
   }),
   interface: layout("MIB_IF_ROW2", 1352, {
+    luid: u64(0, "InterfaceLuid"),
     name: array(u16(28, "Alias"), 257),
+    macLength: u32(1056, "PhysicalAddressLength"),
+    mac: bytes(1060, 32, "PhysicalAddress"),
+    mtu: u32(1124, "Mtu"),
+    type: u32(1128, "Type"),
+    access: u32(1144, "AccessType"),
     flags: bytes(1152, 1, "InterfaceAndOperStatusFlags"),
     status: u32(1156, "OperStatus"),
+    speed: u64(1192, "TransmitLinkSpeed"),
     bytesIn: u64(1208, "InOctets"),
     unicastIn: u64(1216, "InUcastPkts"),
     otherIn: u64(1224, "InNUcastPkts"),
@@ -172,6 +244,21 @@ const PUBLISHED_STRUCTS = {
     otherOut: u64(1296, "OutNUcastPkts"),
     dropsOut: u64(1304, "OutDiscards"),
     errorsOut: u64(1312, "OutErrors"),
+  }),
+  addressTable: layout("MIB_UNICASTIPADDRESS_TABLE", 88, {
+    count: u32(0, "NumEntries"),
+    rows: bytes(8, 80, "Table"),
+  }),
+  address: layout("MIB_UNICASTIPADDRESS_ROW", 80, {
+    address: bytes(0, 28, "Address"),
+    luid: u64(32, "InterfaceLuid"),
+    prefixLength: u8(60, "OnLinkPrefixLength"),
+  }),
+  socketAddress: layout("SOCKADDR_INET", 28, {
+    family: u16(0, "si_family"),
+    port: bytes(2, 2, "Ipv4.sin_port"),
+    ipv4: bytes(4, 4, "Ipv4.sin_addr"),
+    ipv6: bytes(8, 16, "Ipv6.sin6_addr"),
   }),
 };
 
@@ -197,6 +284,35 @@ const NATIVE_STRUCTS = {
     length: u16(8, "ImageName.Length"),
     capacity: u16(10, "ImageName.MaximumLength"),
     address: u64(16, "ImageName.Buffer"),
+  }),
+  /** The members of a process's record that mingw's header calls reserved. */
+  processExtras: layout("SYSTEM_PROCESS_INFORMATION", 336, {
+    privateResident: i64(8, "WorkingSetPrivateSize"),
+    hardFaults: u32(16, "HardFaultCount"),
+  }),
+  processHandles: layout("PROCESS_HANDLE_SNAPSHOT_INFORMATION", 56, {
+    count: u64(0, "NumberOfHandles"),
+    rows: bytes(16, 40, "Handles"),
+  }),
+  processHandle: layout("PROCESS_HANDLE_TABLE_ENTRY_INFO", 40, {
+    value: u64(0, "HandleValue"),
+    access: u32(24, "GrantedAccess"),
+    type: u32(28, "ObjectTypeIndex"),
+  }),
+  systemHandles: layout("SYSTEM_HANDLE_INFORMATION_EX", 56, {
+    count: u64(0, "NumberOfHandles"),
+    rows: bytes(16, 40, "Handles"),
+  }),
+  systemHandle: layout("SYSTEM_HANDLE_TABLE_ENTRY_INFO_EX", 40, {
+    pid: u64(8, "UniqueProcessId"),
+    value: u64(16, "HandleValue"),
+    access: u32(24, "GrantedAccess"),
+    type: u16(30, "ObjectTypeIndex"),
+  }),
+  objectType: layout("OBJECT_TYPE_INFORMATION", 104, { index: u8(90, "TypeIndex") }),
+  volumeName: layout("FILE_VOLUME_NAME_INFORMATION", 8, {
+    length: u32(0, "DeviceNameLength"),
+    name: u16(4, "DeviceName"),
   }),
   priority: layout("PROCESS_PRIORITY_CLASS", 2, { class: u8(1, "PriorityClass") }),
   cpuInterrupts: layout("SYSTEM_INTERRUPT_INFORMATION", 24, { deferred: u32(4, "DpcCount") }),

@@ -16,8 +16,9 @@ function memoryStatus(windows: Windows): Struct<keyof typeof STRUCTS.memoryStatu
   throw silentFailure("GlobalMemoryStatusEx");
 }
 
-export function virtualMemory(windows: Windows): MemoryFigures {
+export function virtualMemory(windows: Windows, pageBytes: number): MemoryFigures {
   const status = memoryStatus(windows);
+  const system = querySystem(windows, C.SystemPerformanceInformation, STRUCTS.performance);
   const available = status.number("available");
   return {
     total: status.number("total"),
@@ -29,6 +30,8 @@ export function virtualMemory(windows: Windows): MemoryFigures {
     cached: null,
     shared: null,
     slab: null,
+    // A kernel always has a non-paged pool, so 0 means that the figure is not kept, as under Wine.
+    wired: system.number("nonPagedPool") * pageBytes || null,
   };
 }
 

@@ -5,8 +5,8 @@ import { type Layout, Struct } from "../../ffi/struct.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";
-import { check, failed } from "./status.ts";
-import { decodeWide } from "./wide.ts";
+import { check, failed, statusError } from "./status.ts";
+import { decodeWide, encodeWideString } from "./wide.ts";
 
 export type Handle = bigint;
 
@@ -35,10 +35,8 @@ export class Cell {
   }
 }
 
-// Each use fills and reads these within one synchronous step.
+// Each use fills and reads this within one synchronous step.
 const cell = new Cell();
-const client = new Struct(STRUCTS.clientId);
-const unnamed = objectAttributes();
 
 export function objectAttributes(): Struct<"length" | "name" | "flags"> {
   return new Struct(STRUCTS.objectAttributes).set("length", STRUCTS.objectAttributes.size);
@@ -50,16 +48,32 @@ export function opened(open: (handle: Uint8Array) => number): Handle | number {
   return failed(status) ? status : cell.u64;
 }
 
-/** Opens a process or, given its ID, one of that process's threads. */
-export function openClient(
+/** An event that wakes one waiter each time it is set. The caller closes it. */
+export function createEvent(windows: Windows): Handle {
+  const access = C.EVENT_MODIFY_STATE | C.SYNCHRONIZE;
+  const event = opened((handle) =>
+    windows.ntdll().NtCreateEvent(handle, access, null, C.SynchronizationEvent, 0)
+  );
+  if (typeof event === "number") throw statusError(event, "NtCreateEvent");
+  return event;
+}
+
+/** Blocks until the object is signalled, or gives false when the time is up. */
+export function signalledWithin(windows: Windows, handle: Handle, timeoutMs: number): boolean {
+  // A negative time counts from now.
+  const timeout = new Cell().set(-timeoutMs * TICKS_PER_SECOND / 1000).bytes;
+  return windows.ntdll().NtWaitForSingleObject(handle, 0, timeout) === C.STATUS_SUCCESS;
+}
+
+/** The address of a function in a library that every process has loaded, or 0 if there is none. */
+export function functionAddress(
   windows: Windows,
-  access: number,
-  pid: number,
-  thread = 0,
-): Handle | number {
-  const open = thread === 0 ? windows.ntdll().NtOpenProcess : windows.ntdll().NtOpenThread;
-  client.set("pid", pid).set("thread", thread);
-  return opened((handle) => open(handle, access, unnamed.bytes, client.bytes));
+  library: "ntdll" | "kernel32",
+  name: string,
+): bigint {
+  const { GetModuleHandleW, GetProcAddress } = windows.kernel32();
+  const module = GetModuleHandleW(encodeWideString(`${library}.dll`));
+  return GetProcAddress(module, new TextEncoder().encode(`${name}\0`));
 }
 
 export function closing<T>(windows: Windows, handle: Handle, use: (handle: Handle) => T): T {
@@ -120,6 +134,15 @@ export function records<Key extends string>(
 ): Struct<Key>[] {
   const at = (index: number): number => start + index * layout.size;
   return Array.from({ length: count }, (_, index) => new Struct(layout, memory, at(index)));
+}
+
+/** The rows of a reply that begins with their number. */
+export function tableRows<Key extends string>(
+  header: Layout<"count" | "rows">,
+  row: Layout<Key>,
+  reply: Uint8Array,
+): Struct<Key>[] {
+  return records(row, reply, new Struct(header, reply).number("count"), header.fields.rows.offset);
 }
 
 /** Where a pointer inside a reply leads, as an offset into that reply. */

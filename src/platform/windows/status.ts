@@ -58,7 +58,8 @@ export function isRefusal(status: number): boolean {
 
 /** This Windows does not know the request. */
 export function isUnknownRequest(status: number): boolean {
-  return status === C.STATUS_INVALID_INFO_CLASS || status === C.STATUS_NOT_IMPLEMENTED;
+  return status === C.STATUS_INVALID_INFO_CLASS || status === C.STATUS_NOT_IMPLEMENTED ||
+    status === C.STATUS_NOT_SUPPORTED;
 }
 
 /** From an NTSTATUS, or from a Win32 error that a call returned. */

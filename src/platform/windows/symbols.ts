@@ -33,11 +33,23 @@ export const NTDLL = {
       parameters: [HANDLE, "usize", "buffer", "usize", "buffer"],
       result: STATUS,
     },
+    NtQueryVirtualMemory: {
+      parameters: [HANDLE, "usize", "u32", "buffer", "usize", "buffer"],
+      result: STATUS,
+    },
     NtSetInformationProcess: { parameters: [HANDLE, "u32", "buffer", "u32"], result: STATUS },
     NtSuspendProcess: { parameters: [HANDLE], result: STATUS },
     NtResumeProcess: { parameters: [HANDLE], result: STATUS },
     NtTerminateProcess: { parameters: [HANDLE, "u32"], result: STATUS },
+
+    NtOpenThreadToken: { parameters: [HANDLE, "u32", "u8", "buffer"], result: STATUS },
+    NtSetInformationThread: { parameters: [HANDLE, "u32", "buffer", "u32"], result: STATUS },
+    RtlImpersonateSelf: { parameters: ["u32"], result: STATUS },
     RtlAdjustPrivilege: { parameters: ["u32", "u8", "u8", "buffer"], result: STATUS },
+
+    NtQueueApcThread: { parameters: [HANDLE, "usize", "usize", "usize", "usize"], result: STATUS },
+    NtResumeThread: { parameters: [HANDLE, "buffer"], result: STATUS },
+    NtTerminateThread: { parameters: [HANDLE, "u32"], result: STATUS },
 
     NtCreateEvent: { parameters: ["buffer", "u32", "buffer", "u32", "u8"], result: STATUS },
     NtSetEvent: { parameters: [HANDLE, "buffer"], result: STATUS },
@@ -63,6 +75,20 @@ export const NTDLL = {
       parameters: [HANDLE, "buffer", "buffer", "u32", "u32"],
       result: STATUS,
     },
+    NtQueryInformationFile: {
+      parameters: [HANDLE, "buffer", "buffer", "u32", "u32"],
+      result: STATUS,
+    },
+    NtDeviceIoControlFile: {
+      // deno-fmt-ignore
+      parameters: [HANDLE, HANDLE, "usize", "usize", "buffer", "u32", "buffer", "u32", "buffer", "u32"],
+      result: STATUS,
+    },
+    NtQueryObject: QUERY,
+    NtDuplicateObject: {
+      parameters: [HANDLE, HANDLE, HANDLE, "buffer", "u32", "u32", "u32"],
+      result: STATUS,
+    },
   },
 } as const satisfies LibrarySpec;
 
@@ -74,6 +100,19 @@ export const KERNEL32 = {
     GlobalMemoryStatusEx: { parameters: ["buffer"], result: BOOL },
     GetCurrentProcessorNumberEx: { parameters: ["buffer"], result: "void" },
     GetSystemDirectoryW: { parameters: ["buffer", "u32"], result: "u32" },
+    GetSystemPowerStatus: { parameters: ["buffer"], result: BOOL },
+
+    GetModuleHandleW: { parameters: ["buffer"], result: HANDLE },
+    GetProcAddress: { parameters: [HANDLE, "buffer"], result: "usize" },
+    CreateThread: {
+      parameters: ["buffer", "usize", "usize", "usize", "u32", "buffer"],
+      result: HANDLE,
+    },
+
+    GetProcessHeap: { parameters: [], result: HANDLE },
+    HeapSummary: { parameters: [HANDLE, "u32", "buffer"], result: BOOL, optional: true },
+    HeapSetInformation: { parameters: [HANDLE, "u32", "buffer", "usize"], result: BOOL },
+    HeapCompact: { parameters: [HANDLE, "u32"], result: "usize" },
 
     GetLogicalDrives: { parameters: [], result: "u32" },
     QueryDosDeviceW: { parameters: ["buffer", "buffer", "u32"], result: "u32" },
@@ -100,6 +139,28 @@ export const ADVAPI32 = {
       parameters: ["buffer", "buffer", "buffer", "buffer", "buffer", "buffer", "buffer"],
       result: BOOL,
     },
+    OpenSCManagerW: { parameters: ["buffer", "buffer", "u32"], result: HANDLE },
+    EnumServicesStatusExW: {
+      // deno-fmt-ignore
+      parameters: [HANDLE, "u32", "u32", "u32", "buffer", "u32", "buffer", "buffer", "buffer", "buffer"],
+      result: BOOL,
+    },
+    OpenServiceW: { parameters: [HANDLE, "buffer", "u32"], result: HANDLE },
+    QueryServiceConfigW: { parameters: [HANDLE, "buffer", "u32", "buffer"], result: BOOL },
+    QueryServiceConfig2W: { parameters: [HANDLE, "u32", "buffer", "u32", "buffer"], result: BOOL },
+    CloseServiceHandle: { parameters: [HANDLE], result: BOOL },
+  },
+} as const satisfies LibrarySpec;
+
+export const WTSAPI32 = {
+  names: ["wtsapi32.dll"],
+  symbols: {
+    WTSEnumerateSessionsW: { parameters: [HANDLE, "u32", "u32", "buffer", "buffer"], result: BOOL },
+    WTSQuerySessionInformationW: {
+      parameters: [HANDLE, "u32", "u32", "buffer", "buffer"],
+      result: BOOL,
+    },
+    WTSFreeMemory: { parameters: ["usize"], result: "void" },
   },
 } as const satisfies LibrarySpec;
 
@@ -115,6 +176,7 @@ export const IPHLPAPI = {
     GetExtendedTcpTable: SOCKET_TABLE,
     GetExtendedUdpTable: SOCKET_TABLE,
     GetIfTable2: { parameters: ["buffer"], result: "u32" },
+    GetUnicastIpAddressTable: { parameters: ["u16", "buffer"], result: "u32" },
     FreeMibTable: { parameters: ["usize"], result: "void" },
   },
 } as const satisfies LibrarySpec;

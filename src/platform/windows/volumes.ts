@@ -1,6 +1,7 @@
 // Drive letters, the folders that volumes are mounted on, and the devices behind both.
 
 import { allocate } from "../../ffi/library.ts";
+import { once } from "../../memo.ts";
 import type { DiskPartition } from "../../types/system.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
@@ -60,14 +61,20 @@ function folderMounts(windows: Windows): Mount[] {
   return mounts;
 }
 
-/** `\Device\HarddiskVolume2\a.exe` as `C:\a.exe`; a volume without a letter by a path that works. */
-export function dosPath(windows: Windows, path: string): string {
-  if (path.startsWith("\\??\\")) return path.slice(4).replace(/^UNC\\/, "\\\\");
-  const share = /^\\Device\\Mup(\\.*)$/is.exec(path);
-  if (share) return `\\${share[1]}`;
-  const drive = driveMounts(windows).find(({ device }) => path.startsWith(`${device}\\`));
-  if (!drive) return `\\\\?\\GLOBALROOT${path}`;
-  return drive.mountpoint + path.slice(drive.device.length + 1);
+/**
+ * Makes a function that turns `\Device\HarddiskVolume2\a.exe` into `C:\a.exe`. It reads the drive
+ * letters once. A file on a volume without a letter gets a path through GLOBALROOT.
+ */
+export function dosPaths(windows: Windows): (path: string) => string {
+  const drives = once(() => driveMounts(windows));
+  return (path) => {
+    if (path.startsWith("\\??\\")) return path.slice(4).replace(/^UNC\\/, "\\\\");
+    const share = /^\\Device\\Mup(\\.*)$/is.exec(path);
+    if (share) return `\\${share[1]}`;
+    const drive = drives().find(({ device }) => path.startsWith(`${device}\\`));
+    if (!drive) return `\\\\?\\GLOBALROOT${path}`;
+    return drive.mountpoint + path.slice(drive.device.length + 1);
+  };
 }
 
 /** The type is "" where there is no file system, as in an empty drive. */

@@ -115,7 +115,8 @@ function loaderFlags(runtime: WindowsRuntime) {
   return {
     node: [`--import=file:///Z:${encodeURI(projectPath("scripts/hooks/node_hooks.mjs"))}`],
     deno: ["-A", "--no-check", "--cached-only", `--config=${inProject("deno.json")}`],
-    bun: [`--preload=${inProject("scripts/hooks/bun_hooks.mjs")}`],
+    bun: ["tests/platforms/windows/bun_under_wine.cjs", "scripts/hooks/bun_hooks.mjs"]
+      .map((file) => `--preload=${inProject(file)}`),
   }[runtime];
 }
 
@@ -141,7 +142,7 @@ function unescapeXml(text: string) {
 }
 
 /** JUnit's XML is the one kind of report that all three test runners write. */
-function parseJunit(xml: string): Outcome[] {
+export function parseJunit(xml: string): Outcome[] {
   const testCase = /<testcase name="([^"]*)"(?:[^">]|"[^"]*")*?(?:\/>|>(.*?)<\/testcase>)/gs;
   return [...xml.matchAll(testCase)].map(([, name, body = ""]) => ({
     name: unescapeXml(name),

@@ -2,14 +2,18 @@ import { NoSuchProcess } from "../../../errors.ts";
 import type { Connection, ConnectionKind } from "../../../types/network.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Windows } from "../context.ts";
-import { netConnections } from "../network.ts";
+import { netConnections } from "../sockets.ts";
 import { windowsTree } from "../tree.ts";
-import { cpuTimes, createTime, ioCounters, memoryInfo, numFds, ppid } from "./figures.ts";
+import { contextSwitches, cpuTimes, createTime, ioCounters, numFds, ppid } from "./figures.ts";
 import { exe, imageOfPid, name } from "./image.ts";
+import { ioPriority, setIoPriority } from "./io_priority.ts";
+import { footprint, memoryDetails, memoryInfo, pageFaults } from "./memory.ts";
+import { memoryMaps } from "./memory_maps.ts";
+import { openFiles } from "./open_files.ts";
 import { cmdline, cwd, environ } from "./parameters.ts";
 import { cpuAffinity, getpriority, setCpuAffinity, setpriority } from "./scheduling.ts";
 import { sendSignal, SIGNALS } from "./signals.ts";
-import { Snapshot } from "./snapshot.ts";
+import { shareWithListing, Snapshot } from "./snapshot.ts";
 import { freshEntry, WindowsSubject } from "./subject.ts";
 import { status, threads } from "./threads.ts";
 import { username } from "./user.ts";
@@ -17,7 +21,7 @@ import { exitWatching } from "./waiting.ts";
 
 function connections(subject: WindowsSubject, kind: ConnectionKind): Connection[] {
   const own = netConnections(subject.windows, kind).filter(({ pid }) => pid === subject.pid);
-  // Throws if those were a later owner's.
+  // This throws if the PID has changed hands, and the sockets are another process's.
   if (!subject.pinned) freshEntry(subject.windows, subject);
   return own;
 }
@@ -61,6 +65,12 @@ export function processBackend(windows: Windows): ProcessBackend<WindowsSubject>
       numThreads: (subject) => subject.entry().number("threads"),
       getpriority,
       ioCounters,
+      memoryDetails,
+      memoryMaps,
+      pageFaults,
+      contextSwitches,
+      ioPriority,
+      openFiles,
       threads,
       numFds,
       connections,
@@ -68,7 +78,9 @@ export function processBackend(windows: Windows): ProcessBackend<WindowsSubject>
       setpriority,
       sendSignal,
       setCpuAffinity,
+      setIoPriority,
     },
+    monitor: { footprint },
     pids: () => new Snapshot(windows).pids(),
     pidExists(pid): boolean {
       try {
@@ -84,6 +96,7 @@ export function processBackend(windows: Windows): ProcessBackend<WindowsSubject>
       const [snapshot, images] = fields.includes("exe")
         ? snapshotWithImages(windows, pids)
         : [new Snapshot(windows), new Map<number, string>()];
+      if (fields.length === 0 && pids === undefined) shareWithListing(windows, snapshot);
       const memory = { accounts: new Map<string, string>(), images };
       for (const pid of pids ?? snapshot.pids()) {
         const entry = snapshot.entry(pid);

@@ -1,7 +1,8 @@
-// What both a handle and a snapshot can tell. Through a handle it is far cheaper.
+// Counts and times. They are read through a handle where there is one, which is far cheaper than a
+// snapshot of all processes.
 
 import { Struct } from "../../../ffi/struct.ts";
-import type { MemoryInfo, ProcessCpuTimes } from "../../../types/process.ts";
+import type { ContextSwitches, ProcessCpuTimes } from "../../../types/process.ts";
 import type { IoFigures } from "../../interface/process.ts";
 import { toMicroseconds } from "../clocks.ts";
 import { C } from "../constants.ts";
@@ -32,13 +33,6 @@ export function cpuTimes(subject: WindowsSubject): ProcessCpuTimes {
   };
 }
 
-export function memoryInfo(subject: WindowsSubject): MemoryInfo {
-  const memory = subject.pinned
-    ? subject.record(C.ProcessVmCounters, STRUCTS.memory, ACTION)
-    : new Struct(STRUCTS.memory, subject.entry().raw("memory"));
-  return { rss: memory.number("resident"), vms: memory.number("mapped") };
-}
-
 export function ioCounters(subject: WindowsSubject): IoFigures {
   const io = subject.pinned
     ? subject.record(C.ProcessIoCounters, STRUCTS.io, ACTION)
@@ -48,7 +42,16 @@ export function ioCounters(subject: WindowsSubject): IoFigures {
     writeCount: io.number("writeCount"),
     readBytes: io.number("readBytes"),
     writeBytes: io.number("writeBytes"),
+    // Windows counts what was asked for, whether or not it reached storage.
+    readChars: io.number("readBytes"),
+    writeChars: io.number("writeBytes"),
   };
+}
+
+export function contextSwitches(subject: WindowsSubject): ContextSwitches {
+  const threads = subject.entry().threads();
+  const total = threads.reduce((sum, thread) => sum + thread.number("switches"), 0);
+  return { total, voluntary: null, involuntary: null };
 }
 
 export function numFds(subject: WindowsSubject): number {

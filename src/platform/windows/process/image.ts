@@ -9,9 +9,9 @@ import type { Windows } from "../context.ts";
 import { STRUCTS } from "../layouts.ts";
 import { stringIn } from "../native.ts";
 import { failed } from "../status.ts";
-import { dosPath } from "../volumes.ts";
+import { dosPaths } from "../volumes.ts";
 import { decodeWide, PATH_UNITS } from "../wide.ts";
-import { freshEntry, IDLE_PID, isKernel, type WindowsSubject } from "./subject.ts";
+import { IDLE_PID, isKernel, listedEntry, type WindowsSubject } from "./subject.ts";
 
 const ACTION = "reading its program's path";
 
@@ -45,8 +45,8 @@ function imageWithoutHandle(subject: WindowsSubject): string {
   const scanned = scan?.images.get(pid);
   if (scanned !== undefined) return scanned;
   const path = imageOfPid(windows, pid);
-  // Throws if that was a later owner's.
-  freshEntry(windows, subject);
+  // This throws if the PID has changed hands, and the path is another process's.
+  listedEntry(windows, subject);
   if (path === undefined) throw new AccessDenied(pid, ACTION);
   return path;
 }
@@ -59,8 +59,8 @@ export function exe(subject: WindowsSubject): string {
     if (!failed(status)) return stringIn(bytes);
   }
   const path = reachable ? imageByHandle(subject) : imageWithoutHandle(subject);
-  // Those that the kernel makes, such as Registry, have a bare name here.
-  return path.startsWith("\\") ? dosPath(subject.windows, path) : "";
+  // Processes that the kernel makes, such as Registry, have a bare name here.
+  return path.startsWith("\\") ? dosPaths(subject.windows)(path) : "";
 }
 
 export function name(subject: WindowsSubject): string {

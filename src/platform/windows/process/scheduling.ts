@@ -2,15 +2,13 @@
 
 import { Struct } from "../../../ffi/struct.ts";
 import { C } from "../constants.ts";
-import type { Windows } from "../context.ts";
 import { type CpuGroup, cpuGroups } from "../cpu.ts";
 import { STRUCTS } from "../layouts.ts";
-import { Cell } from "../native.ts";
-import { failed } from "../status.ts";
+import { withPrivilege } from "../privilege.ts";
 import { handleToChange } from "./signals.ts";
 import type { WindowsSubject } from "./subject.ts";
 
-/** Each class with the nice value that Node gives it, from the last in line to the first. */
+/** Each class with the nice value that Node gives it, from the lowest priority to the highest. */
 const CLASSES = [
   [C.PROCESS_PRIOCLASS_IDLE, 19],
   [C.PROCESS_PRIOCLASS_BELOW_NORMAL, 10],
@@ -26,19 +24,6 @@ export function getpriority(subject: WindowsSubject): number {
   return CLASSES.find(([id]) => id === record.number("class"))?.[1] ?? 0;
 }
 
-/** An administrator holds the right to the real-time class, but switched off. */
-function withRealTimeRight(windows: Windows, act: () => number): number {
-  const { RtlAdjustPrivilege } = windows.ntdll();
-  const wasOn = new Cell();
-  const status = RtlAdjustPrivilege(C.SE_INC_BASE_PRIORITY_PRIVILEGE, 1, 0, wasOn.bytes);
-  if (failed(status)) return status;
-  try {
-    return act();
-  } finally {
-    if (!wasOn.u32) RtlAdjustPrivilege(C.SE_INC_BASE_PRIORITY_PRIVILEGE, 0, 0, wasOn.bytes);
-  }
-}
-
 export function setpriority(subject: WindowsSubject, priority: number): void {
   const { windows } = subject;
   const action = `setting the priority to ${priority}`;
@@ -47,7 +32,9 @@ export function setpriority(subject: WindowsSubject, priority: number): void {
   const { bytes } = new Struct(STRUCTS.priority).set("class", id);
   const set = (): number =>
     windows.ntdll().NtSetInformationProcess(handle, C.ProcessPriorityClass, bytes, bytes.length);
-  const status = id === C.PROCESS_PRIOCLASS_REALTIME ? withRealTimeRight(windows, set) : set();
+  const status = id === C.PROCESS_PRIOCLASS_REALTIME
+    ? withPrivilege(windows, C.SE_INC_BASE_PRIORITY_PRIVILEGE, set)
+    : set();
   subject.check(status, "NtSetInformationProcess", action);
 }
 

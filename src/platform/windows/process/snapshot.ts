@@ -10,7 +10,7 @@ import { check } from "../status.ts";
 
 export type ThreadRecord = Struct<keyof typeof STRUCTS.thread.fields>;
 
-/** Null for the processes that are older than the clock, whose creation time reads 0. */
+/** Null for the kernel's first processes, whose creation time reads 0. */
 export function stampOf(created: bigint): number | null {
   return created === 0n ? null : toMicroseconds(created);
 }
@@ -32,6 +32,10 @@ export class Entry extends Struct<keyof typeof STRUCTS.process.fields> {
 
   name(): string {
     return stringIn(this.#snapshot, this.raw("name"));
+  }
+
+  extras(): Struct<keyof typeof STRUCTS.processExtras.fields> {
+    return new Struct(STRUCTS.processExtras, this.bytes);
   }
 
   /** Oldest first. */
@@ -71,4 +75,28 @@ export class Snapshot {
     const offset = this.#offsets.get(pid);
     return offset === undefined ? undefined : new Entry(this.#bytes, offset);
   }
+}
+
+/** The age at which a listing's snapshot is replaced. That is three ticks of Windows' clock. */
+const LISTING_SNAPSHOT_MS = 50;
+
+const listings = new WeakMap<Windows, { snapshot: Snapshot; takenAt: number }>();
+
+/**
+ * A loop over `processIter()` asks for several facts of each process, and for one that cannot be
+ * opened each would take a snapshot of all. So the listing's snapshot serves those processes, but
+ * only until the caller yields.
+ */
+export function shareWithListing(windows: Windows, snapshot: Snapshot): void {
+  if (!listings.has(windows)) queueMicrotask(() => listings.delete(windows));
+  listings.set(windows, { snapshot, takenAt: performance.now() });
+}
+
+/** Undefined unless a listing is under way. */
+export function listingSnapshot(windows: Windows): Snapshot | undefined {
+  const listing = listings.get(windows);
+  if (listing && performance.now() - listing.takenAt > LISTING_SNAPSHOT_MS) {
+    shareWithListing(windows, new Snapshot(windows));
+  }
+  return listings.get(windows)?.snapshot;
 }

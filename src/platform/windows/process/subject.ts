@@ -7,9 +7,10 @@ import { type Identity, sameStart, type Subject } from "../../interface/process.
 import { C } from "../constants.ts";
 import type { Windows } from "../context.ts";
 import { STRUCTS } from "../layouts.ts";
-import { Cell, type Handle, openClient, queryGrowing, type Reply } from "../native.ts";
+import { Cell, type Handle, queryGrowing, type Reply } from "../native.ts";
+import { openClient } from "../privilege.ts";
 import { check, failed, isRefusal, statusError } from "../status.ts";
-import { type Entry, Snapshot, stampOf } from "./snapshot.ts";
+import { type Entry, listingSnapshot, Snapshot, stampOf } from "./snapshot.ts";
 
 export const IDLE_PID = 0;
 const SYSTEM_PID = 4;
@@ -58,7 +59,7 @@ function openPid(windows: Windows, pid: number, access: number): OpenProcess | n
   const handle = openClient(windows, access | C.PROCESS_QUERY_LIMITED_INFORMATION, pid);
   if (typeof handle === "number") {
     if (isRefusal(handle)) return null;
-    // Wine's word for an ID that is no process's.
+    // Wine answers this for an ID that belongs to no process.
     if (handle === C.STATUS_INVALID_PARAMETER) throw new NoSuchProcess(pid);
     throw statusError(handle, "NtOpenProcess", { pid });
   }
@@ -80,11 +81,23 @@ export function openIdentity(windows: Windows, identity: Identity, access: numbe
   throw new NoSuchProcess(identity.pid, "has exited, and another process now has its PID");
 }
 
-/** Its entry in a snapshot taken now. */
-export function freshEntry(windows: Windows, { pid, stamp }: Identity): Entry {
-  const entry = new Snapshot(windows).entry(pid);
-  if (entry && sameStart({ pid, stamp }, { pid, stamp: entry.stamp() })) return entry;
-  throw new NoSuchProcess(pid);
+function entryIn(snapshot: Snapshot | undefined, identity: Identity): Entry | undefined {
+  const entry = snapshot?.entry(identity.pid);
+  return entry && sameStart(identity, { pid: identity.pid, stamp: entry.stamp() })
+    ? entry
+    : undefined;
+}
+
+/** The process's entry in a snapshot that is taken now. */
+export function freshEntry(windows: Windows, identity: Identity): Entry {
+  const entry = entryIn(new Snapshot(windows), identity);
+  if (entry) return entry;
+  throw new NoSuchProcess(identity.pid);
+}
+
+/** For a process that Windows has just refused to open, which shows that its PID is still in use. */
+export function listedEntry(windows: Windows, identity: Identity): Entry {
+  return entryIn(listingSnapshot(windows), identity) ?? freshEntry(windows, identity);
 }
 
 /** What the rows of one scan share. */
@@ -125,7 +138,7 @@ export class WindowsSubject implements Subject {
 
   /** Windows has no zombies: a process that has exited is gone, though it can still be opened. */
   static open(windows: Windows, pid: number): WindowsSubject {
-    const found = openPid(windows, pid, WATCH_ACCESS) ?? freshEntry(windows, { pid, stamp: null });
+    const found = openPid(windows, pid, WATCH_ACCESS) ?? listedEntry(windows, { pid, stamp: null });
     const subject = new WindowsSubject(windows, found);
     if (!subject.pinned || !hasExited(windows, subject.pinned.handle)) return subject;
     subject.close();

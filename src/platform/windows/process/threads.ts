@@ -2,15 +2,8 @@
 
 import type { ProcessStatus, ThreadInfo } from "../../../types/process.ts";
 import { C } from "../constants.ts";
-import {
-  Cell,
-  closing,
-  type Handle,
-  openClient,
-  queryGrowing,
-  stringIn,
-  TICKS_PER_SECOND,
-} from "../native.ts";
+import { Cell, closing, type Handle, queryGrowing, stringIn, TICKS_PER_SECOND } from "../native.ts";
+import { openClient } from "../privilege.ts";
 import { failed } from "../status.ts";
 import type { ThreadRecord } from "./snapshot.ts";
 import type { WindowsSubject } from "./subject.ts";
@@ -23,7 +16,7 @@ function withThread<T>(
 ): T | null {
   const { windows, pid } = subject;
   const id = thread.number("id");
-  // Only while we hold the process is a thread with this pair of IDs sure to be one of its own.
+  // Holding the process keeps its PID, so a thread that opens with this PID is one of its own.
   if (id === 0 || subject.tryHandle() === null) return null;
   const handle = openClient(windows, C.THREAD_QUERY_LIMITED_INFORMATION, pid, id);
   return typeof handle === "number" ? null : closing(windows, handle, use);
@@ -43,8 +36,8 @@ function suspendCount(subject: WindowsSubject, thread: ThreadRecord): number | n
 }
 
 /**
- * How often each thread that tells has been suspended, oldest thread first. Unlike its state, this
- * changes at once.
+ * The suspend count of each thread that can be opened, oldest thread first. Unlike a thread's state,
+ * its count changes at once.
  */
 export function suspendCounts(subject: WindowsSubject): number[] {
   return liveThreads(subject).flatMap((thread) => suspendCount(subject, thread) ?? []);
@@ -53,11 +46,11 @@ export function suspendCounts(subject: WindowsSubject): number[] {
 export function status(subject: WindowsSubject): ProcessStatus {
   const live = liveThreads(subject);
   const waits = (thread: ThreadRecord): boolean => thread.number("state") === C.StateWait;
+  // A thread that is suspended during a synchronous read of a pipe or console keeps its old reason
+  // for waiting, and one that has not run yet has none. Only the count shows those.
   const isSuspended = (thread: ThreadRecord): boolean =>
-    // A thread that has not run yet has no telling state; under Wine none has.
-    thread.number("state") === C.StateInitialized
-      ? (suspendCount(subject, thread) ?? 0) > 0
-      : waits(thread) && thread.number("waitReason") === C.Suspended;
+    (waits(thread) && thread.number("waitReason") === C.Suspended) ||
+    (suspendCount(subject, thread) ?? 0) > 0;
   if (live.length > 0 && live.every(isSuspended)) return "stopped";
   return live.every(waits) ? "sleeping" : "running";
 }

@@ -11,7 +11,7 @@ import { diskPartitions, diskUsage, netConnections, Process } from "../../../../
 import { processesOnPort, SystemCallError, Unsupported } from "../../../../mod.ts";
 import { windowsContext } from "../../../../src/platform/windows/context.ts";
 import { KERNEL32 } from "../../../../src/platform/windows/symbols.ts";
-import { dosPath } from "../../../../src/platform/windows/volumes.ts";
+import { dosPaths } from "../../../../src/platform/windows/volumes.ts";
 import { decodeWideString, encodeWideString } from "../../../../src/platform/windows/wide.ts";
 import { pidsOf } from "../../../contract/contract.ts";
 import { withFolder } from "../../../support/children.ts";
@@ -35,11 +35,11 @@ test("diskUsage takes folders, files and relative paths, and names one that is m
 test("the system drive is a partition, and device paths lead back to it", () => {
   const { device, type, options } = diskPartitions().find((one) => one.mountpoint === "C:\\")!;
   assertEquals([type, options], ["NTFS", ["rw", "fixed"]]);
-  const windows = windowsContext({ arch: "x64" });
-  assertEquals(dosPath(windows, `${device}\\a b\\c.exe`), "C:\\a b\\c.exe");
-  assertEquals(dosPath(windows, `${device}00\\c.exe`), `\\\\?\\GLOBALROOT${device}00\\c.exe`);
+  const dosPath = dosPaths(windowsContext({ arch: "x64" }));
+  assertEquals(dosPath(`${device}\\a b\\c.exe`), "C:\\a b\\c.exe");
+  assertEquals(dosPath(`${device}00\\c.exe`), `\\\\?\\GLOBALROOT${device}00\\c.exe`);
   for (const prefix of ["\\Device\\Mup", "\\??\\UNC"]) {
-    assertEquals(dosPath(windows, `${prefix}\\host\\share\\c.exe`), "\\\\host\\share\\c.exe");
+    assertEquals(dosPath(`${prefix}\\host\\share\\c.exe`), "\\\\host\\share\\c.exe");
   }
 });
 

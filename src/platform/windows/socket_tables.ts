@@ -1,14 +1,14 @@
+// The kernel's tables of TCP and UDP sockets, each row with the PID that made the socket.
+
 import { Unsupported } from "../../errors.ts";
-import { readMemory } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
-import type { Connection, ConnectionKind, NetIoCounters } from "../../types/network.ts";
+import type { Connection, ConnectionKind } from "../../types/network.ts";
 import { formatIp, kindCovers } from "../common/addresses.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";
-import { Cell, queryGrowing, records } from "./native.ts";
+import { queryGrowing, type Reply, tableRows } from "./native.ts";
 import { statusError } from "./status.ts";
-import { decodeWideString } from "./wide.ts";
 
 type Family = "ipv4" | "ipv6";
 
@@ -25,8 +25,11 @@ const TCP_STATES: Readonly<Record<number, string>> = {
   [C.MIB_TCP_STATE_TIME_WAIT]: "time-wait",
 };
 
-/** The second bit of an interface's flags: a filter driver, which repeats its adapter's figures. */
-const FILTER_INTERFACE = 0b10;
+/**
+ * On a busy machine a table may change while it is copied, and the call then fails with
+ * STATUS_UNSUCCESSFUL (psutil's reports 1294 and 1335).
+ */
+const ATTEMPTS = 10;
 
 function socketRows<Key extends string>(
   windows: Windows,
@@ -36,17 +39,19 @@ function socketRows<Key extends string>(
 ): Struct<Key>[] {
   const table = call === "GetExtendedTcpTable" ? C.TCP_TABLE_OWNER_PID_ALL : C.UDP_TABLE_OWNER_PID;
   const domain = family === "ipv4" ? C.AF_INET : C.AF_INET6;
-  const { status, bytes } = queryGrowing(
-    16384,
-    (buffer, _, size) => windows.iphlpapi()[call](buffer, size, 0, domain, table, 0),
-  );
+  const read = (attempt: number): Reply => {
+    const reply = queryGrowing(
+      16384,
+      (buffer, _, size) => windows.iphlpapi()[call](buffer, size, 0, domain, table, 0),
+    );
+    return reply.status === C.STATUS_UNSUCCESSFUL && attempt < ATTEMPTS ? read(attempt + 1) : reply;
+  };
+  const { status, bytes } = read(1);
   // That protocol is not installed.
   if (status === C.ERROR_NOT_SUPPORTED) return [];
   if (status !== 0) throw statusError(status, call);
   // All four tables begin alike.
-  const { socketTable } = STRUCTS;
-  const count = new Struct(socketTable, bytes).number("count");
-  return records(row, bytes, count, socketTable.fields.rows.offset);
+  return tableRows(STRUCTS.socketTable, row, bytes);
 }
 
 function endpoint(
@@ -55,6 +60,17 @@ function endpoint(
   port: Uint8Array,
 ): { address: string; port: number } {
   return { address: formatIp(family, address), port: port[0] << 8 | port[1] };
+}
+
+/** Reads a `sockaddr_in` or `sockaddr_in6`. Null for any other family. */
+export function parseSocketAddress(
+  bytes: Uint8Array,
+): { family: Family; address: string; port: number } | null {
+  const record = new Struct(STRUCTS.socketAddress, bytes);
+  const domain = record.number("family");
+  if (domain !== C.AF_INET && domain !== C.AF_INET6) return null;
+  const family = domain === C.AF_INET ? "ipv4" : "ipv6";
+  return { family, ...endpoint(family, record.raw(family), record.raw("port")) };
 }
 
 function udpSocket(family: Family, row: Struct<"address" | "port" | "pid">): Connection {
@@ -73,12 +89,12 @@ function udpSocket(family: Family, row: Struct<"address" | "port" | "pid">): Con
 function tcpSocket(family: Family, row: Struct<keyof typeof STRUCTS.tcp4.fields>): Connection {
   const state = TCP_STATES[row.number("state")] ?? "closed";
   const remote = endpoint(family, row.raw("remoteAddress"), row.raw("remotePort"));
-  // A listener's remote port is left over from something else.
+  // A listener's remote port has no meaning, and may not be 0 (MIB_TCPROW_OWNER_PID).
   const connected = state !== "listen" && remote.port !== 0;
   return { ...udpSocket(family, row), type: "stream", remote: connected ? remote : null, state };
 }
 
-export function netConnections(windows: Windows, kind: ConnectionKind): Connection[] {
+export function socketTables(windows: Windows, kind: ConnectionKind): Connection[] {
   if (kind === "unix") throw new Unsupported("Listing Unix sockets", "on Windows");
   const { tcp4, tcp6, udp4, udp6 } = STRUCTS;
   return (["ipv4", "ipv6"] as const).flatMap((family) => {
@@ -94,36 +110,4 @@ export function netConnections(windows: Windows, kind: ConnectionKind): Connecti
       ...datagrams.map((row) => udpSocket(family, row)),
     ];
   });
-}
-
-function interfaceRows(windows: Windows): Struct<keyof typeof STRUCTS.interface.fields>[] {
-  const { GetIfTable2, FreeMibTable } = windows.iphlpapi();
-  const table = new Cell();
-  const status = GetIfTable2(table.bytes);
-  if (status !== 0) throw statusError(status, "GetIfTable2");
-  try {
-    const start = STRUCTS.interfaceTable.fields.rows.offset;
-    const count = new Struct(STRUCTS.interfaceTable, readMemory(table.u64, start)).number("count");
-    const copy = readMemory(table.u64, start + count * STRUCTS.interface.size);
-    return records(STRUCTS.interface, copy, count, start);
-  } finally {
-    FreeMibTable(table.u64);
-  }
-}
-
-export function netIoCounters(windows: Windows): NetIoCounters[] {
-  return interfaceRows(windows)
-    .filter((row) => !(row.number("flags") & FILTER_INTERFACE))
-    .filter((row) => row.number("status") !== C.IfOperStatusNotPresent)
-    .map((row) => ({
-      name: decodeWideString(row.raw("name")),
-      bytesSent: row.number("bytesOut"),
-      bytesReceived: row.number("bytesIn"),
-      packetsSent: row.number("unicastOut") + row.number("otherOut"),
-      packetsReceived: row.number("unicastIn") + row.number("otherIn"),
-      errorsIn: row.number("errorsIn"),
-      errorsOut: row.number("errorsOut"),
-      dropsIn: row.number("dropsIn"),
-      dropsOut: row.number("dropsOut"),
-    }));
 }
