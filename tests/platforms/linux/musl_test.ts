@@ -22,7 +22,12 @@ function bun(command: "run" | "test", file: string) {
     const hooks = projectPath("scripts/hooks/bun_hooks.mjs");
     const result = await run([toolPath("bun-musl", "bin/bun"), command, "--preload", hooks, file], {
       cwd: projectPath(),
-      env: { LD_LIBRARY_PATH: folder, NO_COLOR: "1" },
+      env: {
+        LD_LIBRARY_PATH: folder,
+        NO_COLOR: "1",
+        // musl's allocator has neither mallinfo nor malloc_trim.
+        CONTRACT_UNSERVED: "nativeHeap,trimNativeHeap",
+      },
     });
     assertEquals(result.code, 0, result.stderr);
     return result;
@@ -35,13 +40,13 @@ test("musl: the contract passes", ["musl-gcc"], async () => {
 });
 
 test(
-  "musl: the C library is musl alone, and keeps to our struct rusage",
+  "musl: the C library is musl alone, and keeps to our sizes of rusage and sysinfo",
   ["musl-gcc"],
   async () => {
-    const { libraries, usageSize, bytesWritten } = JSON.parse(
+    const { libraries, sizes, bytesWritten } = JSON.parse(
       (await bun("run", here("musl_probe.ts"))).stdout,
     );
     assertEquals(libraries, ["/usr/lib/x86_64-linux-musl/libc.so"]);
-    assertEquals(bytesWritten, usageSize);
+    assertEquals(bytesWritten, sizes);
   },
 );
