@@ -3,7 +3,8 @@
 
 import { spawnSync } from "node:child_process";
 import { readdirSync, statSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { availableParallelism } from "node:os";
+import { join, relative, resolve, sep } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
 
@@ -19,6 +20,14 @@ function testFiles(path) {
     .flatMap(testFiles);
 }
 
+function runnerFlags() {
+  if (process.versions.bun) return ["test", "--preload", "./scripts/hooks/bun_hooks.mjs"];
+  const flags = ["--import", "./scripts/hooks/node_hooks.mjs", "--test", "--test-reporter=spec"];
+  // On Windows most of the time goes to starting processes, so the runner keeps no CPU to itself.
+  if (process.platform === "win32") flags.push(`--test-concurrency=${availableParallelism()}`);
+  return flags;
+}
+
 const paths = process.argv.length > 2 ? process.argv.slice(2) : ["tests"];
 const files = paths.flatMap((path) => testFiles(resolve(root, path)));
 if (files.length === 0) {
@@ -26,10 +35,9 @@ if (files.length === 0) {
   process.exit(1);
 }
 
-const flags = process.versions.bun
-  ? ["test", "--preload", "./scripts/hooks/bun_hooks.mjs"]
-  : ["--import", "./scripts/hooks/node_hooks.mjs", "--test", "--test-reporter=spec"];
-const { status } = spawnSync(process.execPath, [...flags, ...files], {
+// Node reads each name as a glob, so the clone's own path, which may have brackets, is left out.
+const names = files.map((file) => `./${relative(root, file).replaceAll(sep, "/")}`);
+const { status } = spawnSync(process.execPath, [...runnerFlags(), ...names], {
   cwd: root,
   stdio: "inherit",
 });

@@ -1,4 +1,5 @@
-# The contract suite on real kernels. It needs no root, no /proc and no compiler.
+# The contract suite on real kernels, and the README's two commands on macOS and Windows.
+# Neither needs root, /proc or a compiler.
 name: Contract
 
 on:
@@ -47,6 +48,25 @@ jobs:
         uses: oven-sh/setup-bun@v2
       - if: matrix.runtime == 'bun'
         run: bun scripts/test.mjs tests/contract
+
+  readme:
+    name: npm start and npm test on ${{ matrix.runner }}
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 30
+    strategy:
+      fail-fast: false
+      matrix:
+        runner: [macos-15, windows-2025]
+    steps:
+      # Git for Windows checks out with CRLF line ends unless it is told otherwise.
+      - if: runner.os == 'Windows'
+        run: git config --global core.autocrlf true
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 22
+      - run: npm start
+      - run: npm test
 
   alpine:
     name: node on Alpine
