@@ -12,7 +12,7 @@ const BACKENDS = {
   dragonfly: dragonflyBackend,
 };
 
-/** With the system's own library. No table differs between the architectures. */
+/** The backend over the system's own C library. Its layouts are the same on x64 and arm64. */
 export function bsdBackend({ os }: { os: keyof typeof BACKENDS; arch: Arch }): Backend {
   return BACKENDS[os]();
 }

@@ -33,33 +33,37 @@ export function bsdContext<Libc extends BsdLibc, Abi extends BsdAbi>(
 
 type Mib = readonly number[];
 
-/** How one system's processes differ, beyond its table. `Key` names its record's fields. */
+/** How to read one system's processes, where its layouts do not say. `Key` names its record's fields. */
 export interface Dialect<Key extends string> {
   readonly layout: Layout<Key | RecordKey>;
-  /** How long each record of a reply is. */
+  /** The length of each record in a reply. */
   readonly recordSize: number;
   /** The field in which a record states that length, if it does. */
   readonly sizeField?: Key;
+  /** The sysctl names for all records, and for the record and the strings of one process. */
   readonly everyRecord: Mib;
   recordOf(pid: number): Mib;
   argumentsOf(pid: number): Mib;
   environmentOf(pid: number): Mib;
-  /** The strings of a reply to those two, where it has pointers into itself, at `address`. */
+  /** Drops the pointers that precede the strings in a reply, which was written at `address`. */
   skipToStrings?(reply: Uint8Array, address: bigint): Uint8Array;
 
-  /** Where the kernel adds its boot time to each start as it replies: that, in microseconds. */
+  /** The boot time in microseconds, for a kernel that adds it to each start time as it replies. */
   bootTime?(): number;
   readonly stampSlack?: number;
-  /** Whether a process inside execve shows without its start, or with its neighbour's. */
-  readonly hidesExec?: boolean;
+  /**
+   * Whether a process inside execve has no start time, or that of the record before it. NetBSD
+   * fills such a record as it does a zombie's (sysctl_doeproc in kern_proc.c).
+   */
+  readonly losesStartDuringExec?: boolean;
 
-  /** Bits of the field `flags`. */
+  /** The bits of `flags` that mark a process of the kernel's own, and one that is exiting. */
   readonly kernelFlag: number;
   readonly exitingFlag: number;
-  /** Where the kernel cuts a name, in bytes. */
+  /** The length in bytes at which the kernel cuts a name. */
   readonly nameLength: number;
   readonly lastSignal?: number;
-  /** Those that the C library keeps for itself. */
+  /** The signals that the C library keeps for itself. */
   readonly internalSignals: readonly number[];
 
   status(record: Struct<Key | RecordKey>): ProcessStatus;

@@ -1,4 +1,4 @@
-// DragonFly 5.8 and later, which first exported errno's function.
+// DragonFly 5.8 and later. Earlier releases do not export __errno_location.
 
 import { type LazyLibrary, lazyLibrary } from "../../ffi/library.ts";
 import { i64, layout, u64 } from "../../ffi/struct.ts";

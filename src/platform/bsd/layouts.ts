@@ -71,7 +71,7 @@ export const BSD_CONSTANTS = {
   PRIO_PROCESS: 0,
 } as const;
 
-/** Of the three systems whose processes and memory are read. */
+/** The constants that FreeBSD, OpenBSD and NetBSD share. */
 export const KERNEL_CONSTANTS = {
   ...BSD_CONSTANTS,
   ...TERMINAL_CONSTANTS,
@@ -150,7 +150,7 @@ export interface BsdAbi extends PosixAbi {
       readonly [Name in keyof typeof KERNEL_CONSTANTS]: typeof KERNEL_CONSTANTS[Name];
     }
     & {
-      /** What the record's nice value is raised by. */
+      /** The offset that the kernel adds to the nice value in a record. */
       readonly NZERO: number;
       readonly CP_SPIN?: number;
       readonly CP_INTR: number;

@@ -3,8 +3,10 @@
 import { allocate } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import type { DiskPartition } from "../../types/system.ts";
+import type { DiskFigures } from "../interface/host.ts";
+import { diskUsage } from "../posix/disk.ts";
 import { errnoError } from "../posix/errno.ts";
-import type { PosixAbi } from "../posix/layouts.ts";
+import type { Posix, PosixAbi } from "../posix/layouts.ts";
 
 export const MOUNT_CONSTANTS = { MNT_RDONLY: 0x1, MNT_NOWAIT: 2 } as const;
 
@@ -59,4 +61,14 @@ export function diskPartitions(
     options: mountOptions(mount.bigint("flags"), known),
   }));
   return all ? mounts : mounts.filter(isStorage);
+}
+
+/** Also takes a mount point as `diskPartitions` gave it, where its name is not UTF-8. */
+export function mountUsage(host: MountHost & Posix, path: string): DiskFigures {
+  const rawMountpoints = (): Uint8Array[] =>
+    mountTable(host).map((mount) => {
+      const name = mount.raw("mountpoint");
+      return name.subarray(0, name.indexOf(0));
+    });
+  return diskUsage(host, path, rawMountpoints);
 }

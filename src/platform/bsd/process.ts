@@ -12,8 +12,8 @@ import type { Bsd, Dialect } from "./context.ts";
 import { exitWatch } from "./exits.ts";
 import type { RecordKey } from "./layouts.ts";
 import { Programs } from "./program.ts";
-import { type BsdSubject, type ProcessRecord, Records, whenNotBusy } from "./records.ts";
-import { isSameProcess, PidSubject } from "./subject.ts";
+import { BsdSubject, type Names, type ProcessRecord, Records, retryWhileBusy } from "./records.ts";
+import { isSameProcess } from "./subject.ts";
 import { terminalPath } from "./terminal.ts";
 
 type Fields = Pick<Struct<RecordKey>, "number" | "numbers" | "raw">;
@@ -57,29 +57,28 @@ export function recordedFaults(records: readonly Fields[]): PageFaults {
   return { minor: sum(records, "minorFaults"), major: sum(records, "majorFaults") };
 }
 
-/** As `recordedFaults`. */
 export function recordedSwitches(records: readonly Fields[]): ContextSwitches {
   const voluntary = sum(records, "voluntarySwitches");
   const involuntary = sum(records, "involuntarySwitches");
   return { total: voluntary + involuntary, voluntary, involuntary };
 }
 
-/** A zombie's counts are zeros on NetBSD, and on FreeBSD they include its children's. */
+/** A zombie's counts are zeros on NetBSD, and include its children's on FreeBSD (kern_exit.c). */
 function countersOf(record: ProcessRecord<never>, fact: string): Fields[] {
   if (record.zombie) throw new ZombieProcess(record.pid, fact);
   startOf(record, fact);
   return [record.fields];
 }
 
-/** The start and the CPU times are kept, or lost, together. */
+/** Throws for a record that has no start time. Such a record has no CPU times or counts either. */
 function startOf(record: ProcessRecord<never>, fact: string): number {
   if (record.start !== null) return record.start;
   if (record.zombie) throw new ZombieProcess(record.pid, fact);
   throw new AccessDenied(record.pid, `reading the ${fact} during execve`, "EBUSY");
 }
 
-/** Makes a change by the bare PID. A refusal that is due to the process's exit is told as that. */
-export function alter(subject: BsdSubject, fact: string, change: () => void): void {
+/** Makes a change by PID. If it fails because the process has exited, the error says that. */
+export function changeProcess(subject: BsdSubject, fact: string, change: () => void): void {
   if (subject.pid === 0) throw new AccessDenied(0, `changing the ${fact}`);
   if (subject.record.zombie) throw new ZombieProcess(subject.pid, fact);
   try {
@@ -92,7 +91,7 @@ export function alter(subject: BsdSubject, fact: string, change: () => void): vo
 
 /** Writes all or part of a resource limit. */
 export function writeLimit(bsd: Bsd, pid: number, name: number[], value: Uint8Array): void {
-  const result = whenNotBusy(bsd, () => bsd.sysctl.write(name, value));
+  const result = retryWhileBusy(bsd, () => bsd.sysctl.write(name, value));
   if (result < 0) throw bsd.sysctl.error(name, result, { pid, action: "changing that limit" });
 }
 
@@ -143,12 +142,6 @@ function recordCalls<Key extends string>(
   };
 }
 
-/** A scan looks each name up once; any other call looks afresh. */
-interface Names {
-  user(uid: number): string;
-  terminal(device: bigint): string | null;
-}
-
 export function processBackend<Key extends string>(
   bsd: Bsd,
   dialect: Dialect<Key>,
@@ -165,8 +158,6 @@ export function processBackend<Key extends string>(
       return terminalPath((type, name) => dialect.devname(device, type, name));
     }),
   });
-  let scanNames: Names | undefined;
-  const names = (): Names => scanNames ?? freshNames();
 
   function exitOf(process: Identity): ExitCode | undefined {
     const record = records.find(process.pid);
@@ -184,13 +175,13 @@ export function processBackend<Key extends string>(
       name: (subject) => programs.name(subject, own.exe),
       cmdline: (subject) => programs.cmdline(subject),
       environ: (subject) => programs.environ(subject),
-      username: ({ record }) => names().user(record.fields.number("realUid")),
-      terminal({ record: { fields } }) {
+      username: ({ record, names }) => names.user(record.fields.number("realUid")),
+      terminal({ record: { fields }, names }) {
         const isNone = fields.raw("terminal").every((byte) => byte === 0xff);
-        return isNone ? null : names().terminal(fields.bigint("terminal"));
+        return isNone ? null : names.terminal(fields.bigint("terminal"));
       },
       setpriority(subject, priority) {
-        alter(subject, "priority", () => setpriority(bsd, subject.pid, priority));
+        changeProcess(subject, "priority", () => setpriority(bsd, subject.pid, priority));
       },
       sendSignal({ pid, record }, signal) {
         if (!record.zombie) kill(bsd, pid, signal);
@@ -202,18 +193,15 @@ export function processBackend<Key extends string>(
     open(pid) {
       const record = records.find(pid);
       if (record === null) throw new NoSuchProcess(pid);
-      return new PidSubject(records, record);
+      return new BsdSubject(records, record, freshNames());
     },
     scan({ pids }, visit) {
       const wanted = pids && new Set(pids);
       const snapshot = pids?.length === 1 ? [records.find(pids[0])] : records.list();
-      scanNames = freshNames();
-      try {
-        for (const record of snapshot) {
-          if (record && wanted?.has(record.pid) !== false) visit(new PidSubject(records, record));
-        }
-      } finally {
-        scanNames = undefined;
+      const names = freshNames();
+      for (const record of snapshot) {
+        if (record === null || wanted?.has(record.pid) === false) continue;
+        visit(new BsdSubject(records, record, names));
       }
     },
     watchExit: exitWatch(bsd, exitOf, stampSlack),

@@ -5,15 +5,15 @@ import { decodeCString } from "../../ffi/text.ts";
 import { completeName, namingArguments, splitStrings } from "../posix/process_text.ts";
 import type { ProcessCalls } from "../interface/process.ts";
 import type { Bsd, Dialect } from "./context.ts";
-import { type BsdSubject, whenNotBusy } from "./records.ts";
+import { type BsdSubject, retryWhileBusy } from "./records.ts";
 
 const NOTHING = new Uint8Array();
 
 /**
- * The errors of a process whose file is unlinked or on a file system that was unmounted by force,
- * or whose strings are unmapped or not yet there.
+ * The errors that mean that a path or a list of strings does not exist: the file was unlinked, its
+ * file system was unmounted by force, or the strings are unmapped or not yet in place.
  */
-const NOTHING_TO_TELL = [
+const ABSENCE_ERRNOS = [
   "ENOENT",
   "ENOTDIR",
   "EBADF",
@@ -35,7 +35,7 @@ export class Programs<Key extends string> {
     this.#dialect = dialect;
   }
 
-  /** Empty where the kernel has nothing to tell, so that no process can spoil a whole table. */
+  /** Gives no bytes for ABSENCE_ERRNOS, so that one odd process cannot fail a whole table. */
   bytes(
     subject: BsdSubject<Key>,
     fact: string,
@@ -45,9 +45,9 @@ export class Programs<Key extends string> {
     if (subject.record.fields.number("flags") & this.#dialect.kernelFlag) return NOTHING;
     const { sysctl, abi: { errnos } } = this.#bsd;
     return subject.fetch(fact, () => {
-      const reply = whenNotBusy(this.#bsd, () => sysctl.tryRead(name));
-      if (typeof reply !== "number") return trim?.(reply, sysctl.replyAddress()) ?? reply;
-      if (NOTHING_TO_TELL.some((code) => reply === -errnos[code])) return NOTHING;
+      const reply = retryWhileBusy(this.#bsd, () => sysctl.tryRead(name, trim));
+      if (typeof reply !== "number") return reply;
+      if (ABSENCE_ERRNOS.some((code) => reply === -errnos[code])) return NOTHING;
       throw sysctl.error(name, reply, { pid: subject.pid, action: `reading the ${fact}` });
     });
   }
@@ -76,13 +76,14 @@ export class Programs<Key extends string> {
     const name = fields.text("name");
     const length = fields.raw("name").indexOf(0);
     if (length >= 0 && length < this.#dialect.nameLength) return name;
-    const argv = unlessWithheld(() => this.cmdline(subject)) ?? [];
-    const path = unlessWithheld(() => exe(subject, false)) ?? "";
+    const argv = ifReadable(() => this.cmdline(subject)) ?? [];
+    const path = ifReadable(() => exe(subject, false)) ?? "";
     return completeName(name, [path, ...namingArguments(name, argv)]);
   }
 }
 
-export function unlessWithheld<T>(read: () => T): T | undefined {
+/** Gives undefined where the fact is denied to the caller, or lost because the process exited. */
+export function ifReadable<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch (error) {

@@ -7,43 +7,56 @@ import { Struct } from "../../ffi/struct.ts";
 import type { ProcessStatus } from "../../types/process.ts";
 import type { Bsd, Dialect } from "./context.ts";
 import type { RecordKey } from "./layouts.ts";
-import type { Lookout, PidSubject, Sighting } from "./subject.ts";
+import { type PidRecord, PidSubject, type RecordSource } from "./subject.ts";
 import { unknownRecord } from "./sysctl.ts";
 
-export interface ProcessRecord<Key extends string> extends Sighting {
+export interface ProcessRecord<Key extends string> extends PidRecord {
   readonly fields: Struct<Key | RecordKey>;
-  /** `zombie` is true from the moment that it begins to exit, and this says so once it has. */
+  /** This is "zombie" only when the exit is complete. `zombie` is true from its beginning. */
   readonly status: ProcessStatus;
-  /** In microseconds since 1970. */
+  /** When the process started, in microseconds since 1970. */
   readonly start: number | null;
 }
 
-export type BsdSubject<Key extends string = never> = PidSubject<ProcessRecord<Key>>;
+/** Looks up the names of users and terminals. The subjects of one scan share the answers. */
+export interface Names {
+  user(uid: number): string;
+  terminal(device: bigint): string | null;
+}
 
-/** Neither a clock that is being set nor an execve keeps a reader out for this many tries. */
+export class BsdSubject<Key extends string = never> extends PidSubject<ProcessRecord<Key>> {
+  readonly names: Names;
+
+  constructor(source: RecordSource<ProcessRecord<Key>>, record: ProcessRecord<Key>, names: Names) {
+    super(source, record);
+    this.names = names;
+  }
+}
+
+/** An execve, or a step of the clock, is over well within this many tries. */
 const TRIES = 50;
 
 /** Repeats `read`, a millisecond apart, for as long as it finds the process inside execve. */
-export function outlastExec<T>(read: () => T, isInExec: (result: T) => boolean, limit = TRIES): T {
+function retryDuringExec<T>(read: () => T, isInExec: (result: T) => boolean): T {
   let result = read();
-  for (let tries = 1; tries < limit && isInExec(result); tries++) {
+  for (let tries = 1; tries < TRIES && isInExec(result); tries++) {
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     result = read();
   }
   return result;
 }
 
-/** Repeats a sysctl about one process while it gives EBUSY, as it does during that one's execve. */
-export function whenNotBusy<T extends Uint8Array | number>({ abi }: Bsd, call: () => T): T {
-  return outlastExec(call, (result) => result === -abi.errnos.EBUSY);
+/** Repeats a sysctl while it gives EBUSY, which means that its target is inside execve. */
+export function retryWhileBusy<T extends Uint8Array | number>({ abi }: Bsd, call: () => T): T {
+  return retryDuringExec(call, (result) => result === -abi.errnos.EBUSY);
 }
 
-export class Records<Key extends string> implements Lookout<ProcessRecord<Key>> {
+export class Records<Key extends string> implements RecordSource<ProcessRecord<Key>> {
   readonly stampSlack: number | undefined;
   readonly #bsd: Bsd;
   readonly #dialect: Dialect<Key>;
   #buffer: Uint8Array | undefined;
-  /** As last read; never taken on trust. */
+  /** The last reading, which saves a call. It is checked again after every reply. */
   #bootTime: number | undefined;
 
   constructor(bsd: Bsd, dialect: Dialect<Key>) {
@@ -53,7 +66,7 @@ export class Records<Key extends string> implements Lookout<ProcessRecord<Key>> 
   }
 
   find(pid: number): ProcessRecord<Key> | null {
-    return outlastExec(
+    return retryDuringExec(
       () => this.#findNow(pid),
       (record) => record !== null && record.start === null && !record.zombie,
     );
@@ -63,7 +76,7 @@ export class Records<Key extends string> implements Lookout<ProcessRecord<Key>> 
     const { sysctl, abi } = this.#bsd;
     const { recordOf, recordSize, sizeField } = this.#dialect;
     const name = recordOf(pid);
-    // With room to spare, a record that has grown shows by its length.
+    // The buffer has room to spare, so that a newer kernel's longer record is noticed.
     const buffer = this.#buffer ??= allocate(2 * recordSize);
     const [length, bootTime] = this.#underOneBootTime(() => sysctl.into(name, buffer));
     if (length === 0 || length === -abi.errnos.ESRCH) return null;
@@ -77,7 +90,7 @@ export class Records<Key extends string> implements Lookout<ProcessRecord<Key>> 
 
   /** Every process, from one reply. */
   list(): ProcessRecord<Key>[] {
-    const { everyRecord, hidesExec } = this.#dialect;
+    const { everyRecord, losesStartDuringExec } = this.#dialect;
     const [reply, bootTime] = this.#underOneBootTime(() => this.#bsd.sysctl.tryRead(everyRecord));
     if (typeof reply === "number") throw this.#error(everyRecord, reply);
     const records = this.#parse(reply, bootTime);
@@ -86,15 +99,18 @@ export class Records<Key extends string> implements Lookout<ProcessRecord<Key>> 
     // A process that exits during the kernel's walk can show twice.
     const byPid = new Map<number, ProcessRecord<Key>>();
     for (const [index, listed] of records.entries()) {
-      const doubtful = hidesExec &&
+      const mayBeInExec = losesStartDuringExec &&
         (listed.start === null ? !listed.zombie : listed.start === records[index - 1]?.start);
-      const record = doubtful ? this.find(listed.pid) : listed;
+      const record = mayBeInExec ? this.find(listed.pid) : listed;
       if (record !== null) byPid.set(record.pid, record);
     }
     return [...byPid.values()];
   }
 
-  /** Setting the clock moves the boot time, so it must read the same before and after the reply. */
+  /**
+   * Gives a reply with the boot time that the kernel added to its start times. Setting the clock
+   * moves the boot time, so the reply is read again unless that is the same before and after.
+   */
   #underOneBootTime<T>(read: () => T): [reply: T, bootTime: number] {
     const { bootTime } = this.#dialect;
     if (!bootTime) return [read(), 0];
@@ -120,7 +136,7 @@ export class Records<Key extends string> implements Lookout<ProcessRecord<Key>> 
       const pid = fields.number("pid");
       records.push({
         pid,
-        // FreeBSD's kernel gives itself a later start than init, its child.
+        // FreeBSD dates PID 0 later than its child init (proc0_post in init_main.c).
         stamp: pid === 0 ? 0 : start === null ? null : start - bootTime,
         zombie: status === "zombie" || (fields.number("flags") & exitingFlag) !== 0,
         fields,
@@ -133,7 +149,7 @@ export class Records<Key extends string> implements Lookout<ProcessRecord<Key>> 
 
   #error(name: readonly number[], result: number, pid?: number): Error {
     const { sysctl, abi } = this.#bsd;
-    // OpenBSD refuses a record size above its own.
+    // OpenBSD refuses a record size above its own (sysctl_doproc in kern_sysctl.c).
     if (result === -abi.errnos.EINVAL) return this.#unknownLayout();
     return sysctl.error(name, result, { pid, action: "reading the process record" });
   }

@@ -4,57 +4,62 @@ import { NoSuchProcess, ZombieProcess } from "../../errors.ts";
 import { type Identity, sameStart, type Subject } from "../interface/process.ts";
 
 /** What the process record says of a PID. */
-export interface Sighting extends Identity {
+export interface PidRecord extends Identity {
   readonly zombie: boolean;
 }
 
-export interface Lookout<R extends Sighting> {
+export type Sighting = PidRecord;
+
+export interface RecordSource<R extends PidRecord> {
   /** Reads the record of whichever process has the PID now; null if none has. */
   find(pid: number): R | null;
   readonly stampSlack?: number;
 }
 
-/** A zombie may have no stamp, but it never comes back to life. */
+/** A zombie may have lost its stamp. A live process under its PID is then another process. */
 export function isSameProcess(
   earlier: Identity & { readonly zombie?: boolean },
-  later: Sighting,
+  later: PidRecord,
   stampSlack?: number,
 ): boolean {
   return (later.zombie || !earlier.zombie) && sameStart(earlier, later, stampSlack);
 }
 
-/** Nothing pins a process here, so each further call by its PID is followed by another look. */
-export class PidSubject<R extends Sighting> implements Subject {
+/**
+ * These systems have no handle that keeps a PID from being reused. So after each call that takes
+ * the PID, the record is read again to check that it is still the same process.
+ */
+export class PidSubject<R extends PidRecord> implements Subject {
   readonly pid: number;
   readonly stamp: number | null;
   readonly zombie: boolean;
-  /** As it was when the process was found. */
+  /** The record as it was when the process was found. */
   readonly record: R;
-  readonly #lookout: Lookout<R>;
-  #kept: Map<string, unknown> | undefined;
+  readonly #source: RecordSource<R>;
+  #cache: Map<string, unknown> | undefined;
 
-  constructor(lookout: Lookout<R>, record: R) {
+  constructor(source: RecordSource<R>, record: R) {
     this.pid = record.pid;
     this.stamp = record.stamp;
     this.zombie = record.zombie;
     this.record = record;
-    this.#lookout = lookout;
+    this.#source = source;
   }
 
   /** The record as it is now. Throws NoSuchProcess if the process has gone. */
   lookAgain(): R {
-    const now = this.#lookout.find(this.pid);
+    const now = this.#source.find(this.pid);
     if (now === null) throw new NoSuchProcess(this.pid);
-    if (isSameProcess(this, now, this.#lookout.stampSlack)) return now;
+    if (isSameProcess(this, now, this.#source.stampSlack)) return now;
     throw new NoSuchProcess(this.pid, "has exited, and another process now has its PID");
   }
 
   /**
-   * Reads, once, a fact that a zombie no longer has. Whether `read` returns or throws, that counts
-   * only if the process is still itself and alive afterwards; `fact` names it in the error.
+   * Reads and caches something that a zombie no longer has; `fact` names it in errors. If the
+   * process has exited or lost its PID by the end, that error replaces whatever `read` gave.
    */
   fetch<T>(fact: string, read: () => T): T {
-    if (this.#kept?.has(fact)) return this.#kept.get(fact) as T;
+    if (this.#cache?.has(fact)) return this.#cache.get(fact) as T;
     if (this.record.zombie) throw new ZombieProcess(this.pid, fact);
     let value: T;
     try {
@@ -62,7 +67,7 @@ export class PidSubject<R extends Sighting> implements Subject {
     } finally {
       this.#requireAlive(fact);
     }
-    (this.#kept ??= new Map()).set(fact, value);
+    (this.#cache ??= new Map()).set(fact, value);
     return value;
   }
 
@@ -71,6 +76,6 @@ export class PidSubject<R extends Sighting> implements Subject {
   }
 
   close(): void {
-    this.#kept = undefined;
+    this.#cache = undefined;
   }
 }

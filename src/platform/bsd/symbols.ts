@@ -53,7 +53,7 @@ const OPENBSD_SYMBOLS = {
 
 export type OpenbsdSymbols = typeof OPENBSD_SYMBOLS;
 
-/** The file's version changes with each release; without one, ld.so finds the loaded library. */
+/** The file's version changes with each release. Given no version, ld.so finds the loaded one. */
 export const OPENBSD_LIBC: LibrarySpec<OpenbsdSymbols> = {
   names: ["libc.so"],
   errnoSymbol: "__errno",
@@ -66,7 +66,8 @@ const NETBSD_KEVENT = {
   result: "i32",
 } as const;
 
-// The plain names still exist, for old programs, and fill older structs.
+// The headers rename these calls (__RENAME). The plain names serve old programs, and fill older
+// structs.
 const NETBSD_SYMBOLS = {
   ...POSIX_SYMBOLS,
   ...SYSCTL_SYMBOLS,

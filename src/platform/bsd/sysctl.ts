@@ -81,7 +81,7 @@ export class Sysctl {
     return errnoError(this.#host.abi, -result, label(name), attempt);
   }
 
-  /** One call. Gives the length of the reply, or minus errno. */
+  /** Reads into `buffer` with one call. Gives the length of the reply, or minus errno. */
   into(name: SysctlName, buffer: Uint8Array): number {
     return this.#call(name, buffer, null);
   }
@@ -91,27 +91,31 @@ export class Sysctl {
     return this.#call(name, null, value);
   }
 
-  /** A reply of any length, or minus errno. One that grows after it was sized is read again. */
-  tryRead(name: SysctlName): Uint8Array | number {
+  /**
+   * Gives a reply of any length, or minus errno. One that grows after it was sized is read again.
+   * `trim` is for a reply with pointers into itself, and is told where the kernel wrote it.
+   */
+  tryRead(
+    name: SysctlName,
+    trim?: (reply: Uint8Array, address: bigint) => Uint8Array,
+  ): Uint8Array | number {
     const tooSmall = -this.#host.abi.errnos.ENOMEM;
     for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
       const size = this.#call(name, null, null);
       if (size < 0) return size;
       const room = size + ((size >> 3) + SPARE_BYTES) * 2 ** attempt;
-      // Some sizing calls give ARG_MAX whatever the length, which is too much to allocate each time.
+      // The buffer is kept, since sizing the arguments of a process gives ARG_MAX whatever their
+      // length (sysctl_proc_args in OpenBSD's kern_sysctl.c).
       if (this.#scratch.length < room) this.#scratch = allocate(room);
       const length = this.#call(name, this.#scratch.subarray(0, room), null);
       if (length < 0 && length !== tooSmall) return length;
       // FreeBSD's list of files stops at the last record that fits, without an error
       // (kern_descrip.c), so a reply that nearly fills its room may have been cut.
-      if (length >= 0 && room - length >= LONGEST_RECORD) return this.#scratch.slice(0, length);
+      if (length < 0 || room - length < LONGEST_RECORD) continue;
+      const reply = this.#scratch.slice(0, length);
+      return trim ? trim(reply, addressOf(this.#scratch)) : reply;
     }
     return tooSmall;
-  }
-
-  /** Where the kernel wrote the last reply of `tryRead`, for one that has pointers into itself. */
-  replyAddress(): bigint {
-    return addressOf(this.#scratch);
   }
 
   read(name: SysctlName, attempt?: Attempt): Uint8Array {

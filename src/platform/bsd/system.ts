@@ -4,13 +4,12 @@ import { Struct } from "../../ffi/struct.ts";
 import { once } from "../../memo.ts";
 import type { CpuTimes } from "../../types/system.ts";
 import type { HostCalls, SwapFigures } from "../interface/host.ts";
-import { diskUsage } from "../posix/disk.ts";
 import { lastError } from "../posix/errno.ts";
 import { resourceCalls } from "../posix/resource.ts";
 import type { Bsd } from "./context.ts";
 import { KERNEL_CONSTANTS, TIMEVAL } from "./layouts.ts";
 import { loadAverage } from "./load.ts";
-import type { MountOptions } from "./mounts.ts";
+import { type MountOptions, mountUsage } from "./mounts.ts";
 import { netInterfaces } from "./network.ts";
 import { unknownRecord } from "./sysctl.ts";
 
@@ -71,7 +70,7 @@ export function commonCalls(bsd: Bsd, readTicks: () => CpuTicks[]): Partial<Host
 
   return {
     ...resourceCalls(bsd),
-    diskUsage: (path) => diskUsage(bsd, path),
+    diskUsage: (path) => mountUsage(bsd, path),
     loadAverage: () => loadAverage(bsd),
     cpuCount() {
       const count = Number(bsd.libc().symbols.sysconf(bsd.abi.constants._SC_NPROCESSORS_ONLN));
@@ -95,7 +94,7 @@ export function bootTimeReader({ sysctl }: Bsd, name: readonly number[]): () => 
   };
 }
 
-/** From the counters of UVM, the memory system of OpenBSD and NetBSD. */
+/** The swap figures from the counters of UVM, the memory system of OpenBSD and NetBSD. */
 export function uvmSwap(
   uvm: Pick<Struct<"pagesize" | "swpages" | "swpginuse" | "nswget" | "pgswapout">, "number">,
 ): SwapFigures {
@@ -103,7 +102,7 @@ export function uvmSwap(
   return {
     total: uvm.number("swpages") * page,
     free: (uvm.number("swpages") - uvm.number("swpginuse")) * page,
-    // Nothing counts into pgswapin.
+    // The kernel leaves pgswapin unused (NetBSD's uvm/uvm_extern.h).
     sin: uvm.number("nswget") * page,
     sout: uvm.number("pgswapout") * page,
   };

@@ -49,7 +49,7 @@ export function bsdUptime(
   libc: OptionalLibrary<typeof SYMBOLS>,
   now: Clock,
 ): UptimeBackend {
-  // Never kept: the kernel moves it when the clock is set.
+  // The boot time is never cached, since the kernel moves it when the clock is set.
   return fromBootTime(() => {
     if (!abi) return null;
     const { constants: { CTL_KERN, KERN_BOOTTIME }, structs: { boottime } } = abi;

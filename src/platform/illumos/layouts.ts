@@ -4,7 +4,7 @@ import { i64, layout, u64 } from "../../ffi/struct.ts";
 import { COMMON_ERRNOS, rusageLayout, TIMESPEC } from "../posix/layouts.ts";
 
 export const ILLUMOS_ABI = {
-  // The kernel does not keep it, so it reads 0.
+  // The kernel does not keep ru_maxrss, so it reads 0.
   maxrssUnit: 1024,
   errnos: { ...COMMON_ERRNOS, EAGAIN: 11, ENAMETOOLONG: 78, EOVERFLOW: 79, ENOSYS: 89, ELOOP: 90 },
   limitIds: {

@@ -3,7 +3,7 @@ import { POSIX_SYMBOLS } from "../posix/symbols.ts";
 
 const ILLUMOS_SYMBOLS = {
   ...POSIX_SYMBOLS,
-  // The plain name is a draft's function, with other parameters.
+  // The plain name is the function of a POSIX draft, which takes other parameters.
   getpwuid_r: { ...POSIX_SYMBOLS.getpwuid_r, name: "__posix_getpwuid_r" },
 } as const satisfies SymbolTable;
 

@@ -1,8 +1,10 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
-import { readdirSync } from "node:fs";
+import { mkdirSync, readdirSync } from "node:fs";
+import { Buffer } from "node:buffer";
 import { cpus, loadavg } from "node:os";
 import * as api from "../../../mod.ts";
-import { quirk, SYSTEMS, testOn } from "./stand_ins.ts";
+import { withFolder } from "../../support/children.ts";
+import { quirk, SYSTEMS, testOn, withShell } from "./stand_ins.ts";
 
 const BARE = { up: true, loopback: false, speed: null, duplex: null, mac: null, addresses: [] };
 
@@ -79,6 +81,18 @@ testOn(SYSTEMS, "a long mount table comes whole", async ({ kit }) => {
       assertEquals(api.diskPartitions({ all: true }).length, count);
     });
   }
+});
+
+testOn(SYSTEMS, "a mount point that is not UTF-8 has its usage", ({ kit }) => {
+  return withFolder((cwd) => {
+    mkdirSync(Buffer.from(`${cwd}/caf\xe9`, "latin1"));
+    return withShell(({ pid }) =>
+      kit.withFaults(quirk("latin1Mount", 0, pid), () => {
+        const { mountpoint } = api.diskPartitions({ all: true }).at(-1)!;
+        assertEquals(mountpoint, `${cwd}/caf\ufffd`);
+        assertEquals(api.diskUsage(mountpoint).total, api.diskUsage(cwd).total);
+      }), { cwd });
+  });
 });
 
 testOn(SYSTEMS, "users are the live logins", ({ os }) => {

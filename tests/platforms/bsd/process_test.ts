@@ -135,6 +135,18 @@ testOn(SYSTEMS, "a long name is completed, and a deleted program is no error", (
   });
 });
 
+testOn(SYSTEMS, "a long name is completed from a title without its arguments", () => {
+  return withFolder((folder) => {
+    const name = "abcdefghijklmnopqrstuvwxyz";
+    const path = join(folder, name);
+    copyFileSync(SH, path);
+    return withShell((process) => {
+      rmSync(path);
+      assertEquals(process.name(), name);
+    }, { command: [path, ...SHELL.slice(1)], argv0: `${name} --flag` });
+  });
+});
+
 testOn(["openbsd"], "the program is guessed from the first argument", () => {
   return withFolder(async (folder) => {
     mkdirSync(join(folder, "first/tool"), { recursive: true });

@@ -54,7 +54,7 @@ function virtualMemory(bsd: Freebsd): MemoryFigures {
   };
 }
 
-/** A device is asked for by its index after this MIB, which only a name leads to. */
+/** A swap device is read by appending its index to this MIB, whose numbers are not fixed. */
 function swapInfoMib(bsd: Freebsd): number[] {
   const mib = new Int32Array(allocate(4 * 8).buffer);
   const count = allocate(8).fill(mib.length, 0, 1);

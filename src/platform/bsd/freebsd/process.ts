@@ -7,7 +7,7 @@ import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
 import { countDescriptors } from "../descriptors.ts";
 import {
-  alter,
+  changeProcess,
   type OwnCalls,
   processBackend,
   recordedCpuTimes,
@@ -15,7 +15,7 @@ import {
   writeLimit,
 } from "../process.ts";
 import type { Programs } from "../program.ts";
-import { type BsdSubject, type ProcessRecord, whenNotBusy } from "../records.ts";
+import { type BsdSubject, type ProcessRecord, retryWhileBusy } from "../records.ts";
 import type { FreebsdSymbols } from "../symbols.ts";
 import { unknownRecord } from "../sysctl.ts";
 import { bootTimeReader } from "../system.ts";
@@ -43,7 +43,8 @@ function proc(...rest: number[]): number[] {
 function statusOf(record: Struct<Key>): ProcessStatus {
   const status = STATES[record.number("state")] ?? "waiting";
   const flags = record.number("flags");
-  // SSTOP also shows while one thread has halted the others, as for execve.
+  // The state is also SSTOP while one thread has halted the others, as it does for execve
+  // (P_SHOULDSTOP in kern_proc.c).
   if (status === "stopped" && !(flags & (C.P_STOPPED_SIG | C.P_STOPPED_TRACE))) return "waiting";
   if (status !== "sleeping" || flags & C.P_KPROC) return status;
   return record.number("threadFlags") & C.TDF_SINTR ? status : "disk-sleep";
@@ -56,7 +57,7 @@ function cpuTimes({ fields, status }: ProcessRecord<Key>): ProcessCpuTimes {
       fields.number("childrenSystemMicros") / 1e6,
   };
   if (status !== "zombie") return times;
-  // Its exit has added the children's times to its own.
+  // Exiting adds the children's times to the process's own (kern_exit.c).
   return {
     ...times,
     user: Math.max(0, times.user - (times.childrenUser ?? 0)),
@@ -75,7 +76,7 @@ function dialect(bsd: Freebsd): Dialect<Key> {
     argumentsOf: (pid) => proc(C.KERN_PROC_ARGS, pid),
     environmentOf: (pid) => proc(C.KERN_PROC_ENV, pid),
     bootTime: bootTimeReader(bsd, [C.CTL_KERN, C.KERN_BOOTTIME]),
-    // Not P_SYSTEM, which init has too.
+    // P_SYSTEM would not do, since init has it too.
     kernelFlag: C.P_KPROC,
     exitingFlag: C.P_WEXIT,
     nameLength: C.MAXCOMLEN,
@@ -87,7 +88,7 @@ function dialect(bsd: Freebsd): Dialect<Key> {
   };
 }
 
-/** The record comes whole, or cut short after the path. */
+/** The kernel may end the record after its path (pack_kinfo in kern_descrip.c). */
 function pathOfFile(reply: Uint8Array): string {
   if (reply.length === 0) return "";
   const file = new Struct(structs.file, reply);
@@ -102,7 +103,7 @@ function ownCalls(bsd: Freebsd, programs: Programs<Key>): OwnCalls<Key> {
 
   function read(subject: BsdSubject<Key>, fact: string, name: number[], size = 0): Uint8Array {
     return subject.fetch(fact, () => {
-      const reply = whenNotBusy(bsd, () => sysctl.tryRead(name));
+      const reply = retryWhileBusy(bsd, () => sysctl.tryRead(name));
       if (typeof reply === "number") {
         throw sysctl.error(name, reply, { pid: subject.pid, action: `reading the ${fact}` });
       }
@@ -122,7 +123,7 @@ function ownCalls(bsd: Freebsd, programs: Programs<Key>): OwnCalls<Key> {
       return countDescriptors(reply, structs.descriptor, (record) => record.number("size"));
     },
     cpuTimes: ({ record }) => cpuTimes(record),
-    // Both lists begin with the effective group.
+    // The kernel's list begins with the effective group, which is not a supplementary one.
     getgroups(subject) {
       const { fields } = subject.record;
       const isWhole = (fields.number("credentialFlags") & C.KI_CRF_GRP_OVERFLOW) === 0;
@@ -131,7 +132,7 @@ function ownCalls(bsd: Freebsd, programs: Programs<Key>): OwnCalls<Key> {
       return [...new Uint32Array(reply.buffer)].slice(1);
     },
     umask(subject) {
-      // The kernel would answer for the caller.
+      // Given PID 0, the kernel replies with the caller's umask (kern_proc.c).
       if (subject.pid === 0) throw new AccessDenied(0, "reading the umask");
       const [low, high] = read(subject, "umask", proc(C.KERN_PROC_UMASK, subject.pid), 2);
       return high << 8 | low;
@@ -145,12 +146,15 @@ function ownCalls(bsd: Freebsd, programs: Programs<Key>): OwnCalls<Key> {
       const { pid } = subject;
       const name = proc(C.KERN_PROC_RLIMIT, pid, resource);
       const { bytes } = encodeLimits(abi, limits);
-      alter(subject, "resource limit", () => writeLimit(bsd, pid, name, bytes));
+      changeProcess(subject, "resource limit", () => writeLimit(bsd, pid, name, bytes));
     },
   };
 }
 
-/** From the moment that a stop is sent, any thread that cannot run shows as stopped. */
+/**
+ * Once SIGSTOP is sent, every thread that cannot run has the state SSTOP (kern_proc.c). One that is
+ * blocked inside a system call has not stopped yet, and may still finish a fork.
+ */
 function hasStopped(thread: Struct<Key>): boolean {
   const status = statusOf(thread);
   if (status !== "stopped") return status === "zombie";

@@ -6,9 +6,9 @@ import { decodeLimit, encodeLimits } from "../../posix/resource.ts";
 import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
 import { countDescriptors } from "../descriptors.ts";
-import { alter, type OwnCalls, processBackend, writeLimit } from "../process.ts";
+import { changeProcess, type OwnCalls, processBackend, writeLimit } from "../process.ts";
 import type { Programs } from "../program.ts";
-import { type BsdSubject, outlastExec, whenNotBusy } from "../records.ts";
+import { type BsdSubject, retryWhileBusy } from "../records.ts";
 import type { NetbsdSymbols } from "../symbols.ts";
 import { unknownRecord } from "../sysctl.ts";
 import { NETBSD_ABI } from "./layouts.ts";
@@ -18,9 +18,10 @@ export type Netbsd = Bsd<Library<NetbsdSymbols>, typeof NETBSD_ABI>;
 const { constants: C, structs } = NETBSD_ABI;
 type Key = keyof typeof structs.process.fields;
 
-// These two sets of numbers overlap: `state` is a thread's only while the process lives.
+// `p_stat` holds a thread's state while the process lives, and the process's state afterwards. The
+// two sets of numbers overlap, so `p_realstat` is looked at first (sys/proc.h, sys/lwp.h).
 const PROCESS_STATES: Record<number, ProcessStatus> = {
-  // Its exit status is not in the record yet.
+  // A dying process is no zombie yet, since its record still lacks the exit status.
   [C.SDYING]: "running",
   [C.SZOMB]: "zombie",
   [C.SDEAD]: "zombie",
@@ -53,7 +54,7 @@ function dialect(bsd: Netbsd): Dialect<Key> {
     recordOf: (pid) => records(C.KERN_PROC_PID, pid),
     argumentsOf: (pid) => procArgs(pid, C.KERN_PROC_ARGV),
     environmentOf: (pid) => procArgs(pid, C.KERN_PROC_ENV),
-    hidesExec: true,
+    losesStartDuringExec: true,
     kernelFlag: C.P_SYSTEM,
     exitingFlag: C.P_WEXIT,
     nameLength: C.MAXCOMLEN,
@@ -82,23 +83,31 @@ function ownCalls(bsd: Netbsd, programs: Programs<Key>): OwnCalls<Key> {
   function readLimit(pid: number, resource: number, side: keyof ExactLimits): bigint {
     const name = limitName(pid, resource, side);
     const cell = allocate(8);
-    const length = whenNotBusy(bsd, () => sysctl.into(name, cell));
+    const length = retryWhileBusy(bsd, () => sysctl.into(name, cell));
     if (length < 0) throw sysctl.error(name, length, { pid, action: "reading a limit" });
     if (length !== cell.length) throw unknownRecord("A resource limit", length);
     return decodeLimit(abi, new BigUint64Array(cell.buffer)[0]);
   }
 
-  function numFds({ pid, record }: BsdSubject<Key>): number {
+  function numFds(subject: BsdSubject<Key>): number {
+    const { pid, record } = subject;
     // Given PID 0, the kernel would list the files of every process (kern_descrip.c).
     if (record.fields.number("flags") & C.P_SYSTEM) return 0;
     const { size } = structs.descriptor;
     const name = [C.CTL_KERN, C.KERN_FILE2, C.KERN_FILE_BYPID, pid, size, ANY_COUNT];
-    // The kernel passes over a process that is inside execve, and reports no error.
-    const reply = outlastExec(() => sysctl.read(name, { pid }), ({ length }) => length === 0, 3);
-    return countDescriptors(reply, structs.descriptor, () => size);
+    const count = (): number =>
+      countDescriptors(sysctl.read(name, { pid }), structs.descriptor, () => size);
+    const first = count();
+    if (first > 0) return first;
+    // The kernel lists nothing for a process inside execve. Reading its record waits for the end.
+    subject.lookAgain();
+    return count();
   }
 
-  /** The kernel rounds a soft stack limit up to whole pages, which must not pass the hard one. */
+  /**
+   * The kernel rounds a soft stack limit up to whole pages (kern_resource.c). Rounding it down
+   * here keeps it from passing the hard limit.
+   */
   function fitStack({ soft, hard }: ExactLimits): ExactLimits {
     const highest = hard === UNLIMITED ? hard : hard - hard % BigInt(bsd.pageSize());
     return { soft: soft < highest ? soft : highest, hard };
@@ -122,15 +131,17 @@ function ownCalls(bsd: Netbsd, programs: Programs<Key>): OwnCalls<Key> {
       const encoded = encodeLimits(abi, wanted);
       const write = (side: keyof ExactLimits, value = encoded.raw(side)): void =>
         writeLimit(bsd, pid, limitName(pid, resource, side), value);
-      alter(subject, "resource limit", () => {
-        // Each side is set alone. In this order soft never exceeds hard, and a refusal comes first.
+      changeProcess(subject, "resource limit", () => {
+        // Each limit takes a call of its own. In this order the soft limit never exceeds the hard
+        // one, and a refusal comes before any change.
         if (wanted.hard <= readLimit(pid, resource, "hard")) {
           write("soft");
           write("hard");
           return;
         }
         write("hard");
-        // The kernel may have cut that to a maximum of its own; setrlimit(2) would cut both sides.
+        // The kernel may have lowered the hard limit to a maximum of its own. setrlimit(2) would
+        // then lower the soft one too.
         const hard = readLimit(pid, resource, "hard");
         if (wanted.soft <= hard) write("soft");
         else write("soft", encodeLimits(abi, { soft: hard, hard }).raw("soft"));
@@ -142,7 +153,8 @@ function ownCalls(bsd: Netbsd, programs: Programs<Key>): OwnCalls<Key> {
 export function netbsdProcesses(bsd: Netbsd): ProcessBackend<BsdSubject<Key>> {
   return {
     ...processBackend(bsd, dialect(bsd), (programs) => ownCalls(bsd, programs)),
-    // A start is the wall clock at the fork, which may have been set back since the parent's.
+    // A start time is the wall clock at the fork, and that may have been set back since the
+    // parent started.
     unorderedStamps: true,
   };
 }

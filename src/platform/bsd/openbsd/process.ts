@@ -9,7 +9,7 @@ import type { ProcessBackend } from "../../interface/process.ts";
 import type { Bsd, Dialect } from "../context.ts";
 import { countDescriptors } from "../descriptors.ts";
 import { type OwnCalls, processBackend, recordedFaults, recordedSwitches } from "../process.ts";
-import { type Programs, unlessWithheld } from "../program.ts";
+import { ifReadable, type Programs } from "../program.ts";
 import type { BsdSubject } from "../records.ts";
 import type { OpenbsdSymbols } from "../symbols.ts";
 import { bytesNeeded } from "../sysctl.ts";
@@ -26,12 +26,15 @@ const STATES: Record<number, ProcessStatus> = {
   [C.SRUN]: "running",
   [C.SSLEEP]: "sleeping",
   [C.SSTOP]: "stopped",
-  // It is so from the start of its exit, while it still holds its files and its memory.
+  // A process is SDEAD from the start of its exit, while it still holds its files and memory.
   [C.SDEAD]: "running",
   [C.SONPROC]: "running",
 };
 
-/** The record grows at its end, and a kernel gives any start of it that it has. */
+/**
+ * Each release adds to the end of the record, and the kernel copies only as much as is asked for
+ * (sysctl_doproc in kern_sysctl.c). Asking for no more than our fields suits every release.
+ */
 const RECORD_SIZE = bytesNeeded(structs.process);
 const ANY_COUNT = 2 ** 31 - 1;
 /** _PATH_DEFPATH, for a process whose own PATH is withheld. */
@@ -43,7 +46,8 @@ function records(selector: number, pid: number): number[] {
 
 /**
  * A reply begins with a slot for each string and one more, and the first slot points to where the
- * strings begin. Counting up to a null pointer would go wrong for a list that was cut short.
+ * strings begin (sysctl_proc_args in kern_sysctl.c). Counting the slots up to a null pointer would
+ * go wrong where the process has put one into its own list.
  */
 function skipPointers(reply: Uint8Array, address: bigint): Uint8Array {
   const first = reply.length < 8 ? 0n : new DataView(reply.buffer).getBigUint64(0, true);
@@ -61,7 +65,8 @@ function dialect(bsd: Openbsd): Dialect<Key> {
     environmentOf: (pid) => [C.CTL_KERN, C.KERN_PROC_ARGS, pid, C.KERN_PROC_ENV],
     skipToStrings: skipPointers,
     bootTime: bootTimeReader(bsd, [C.CTL_KERN, C.KERN_BOOTTIME]),
-    // The kernel adds nanoseconds, and cuts the sum and the boot time to microseconds apart.
+    // The kernel adds the two in nanoseconds, and then cuts the sum to microseconds (fill_kproc).
+    // We subtract a boot time that was cut separately, so the result can be off by one.
     stampSlack: 1,
     kernelFlag: C.PS_SYSTEM,
     exitingFlag: C.PS_EXITING,
@@ -120,14 +125,14 @@ function ownCalls(bsd: Openbsd, programs: Programs<Key>): OwnCalls<Key> {
     return countDescriptors(bsd.sysctl.read(name, { pid }), structs.descriptor, () => size);
   }
 
-  /** Where a shell would have found the first argument. */
-  function placesOf(subject: BsdSubject<Key>, command: string): string[] {
+  /** The paths at which a shell would have looked for `command`. */
+  function candidatePaths(subject: BsdSubject<Key>, command: string): string[] {
     if (command.startsWith("/")) return [command];
     if (command.includes("/")) {
-      const folder = unlessWithheld(() => cwd(subject));
+      const folder = ifReadable(() => cwd(subject));
       return folder ? [`${folder.replace(/\/$/, "")}/${command.replace(/^(\.\/)+/, "")}`] : [];
     }
-    const environment = unlessWithheld(() => programs.environ(subject));
+    const environment = ifReadable(() => programs.environ(subject));
     const path = environment?.find((entry) => entry.startsWith("PATH="))?.slice(5) ?? DEFAULT_PATH;
     // A login shell has a dash before its name.
     const file = command.replace(/^-/, "");
@@ -141,7 +146,7 @@ function ownCalls(bsd: Openbsd, programs: Programs<Key>): OwnCalls<Key> {
       if (!fallbackCmdline) return subject.fetch("program", () => "");
       const [command = ""] = programs.cmdline(subject);
       if (command === "") return "";
-      return placesOf(subject, command).find((path) => isProgram(bsd, path)) ?? "";
+      return candidatePaths(subject, command).find((path) => isProgram(bsd, path)) ?? "";
     },
     numThreads: (subject) => threads(subject).length,
     // The process's own record has the counts of its main thread only (FILL_KPROC, sys/sysctl.h).

@@ -28,6 +28,7 @@ enum quirk {
   NEW_VERSION,      // records that state a version state a later one
   OFFLINE_CPU,      // the PID stands for a CPU
   MANY_MOUNTS,      // there are `count` mounts
+  LATIN1_MOUNT,     // the last mount is on "caf\xe9" in the working directory of PID `count`
   NO_LOGIN_FILE,    // opening the file of logins gives `count` as the errno
   MORE_FILES,       // it opens `count` more files once its list has been sized
 };

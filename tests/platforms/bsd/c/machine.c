@@ -53,6 +53,11 @@ int getfsstat(mount_record *table, table_size size, int mode) {
     COPY(table[index].f_mntonname, MOUNTS[which].mountpoint);
     COPY(table[index].f_fstypename, MOUNTS[which].type);
   }
+  if (has_quirk(LATIN1_MOUNT, 0)) {
+    char *mountpoint = table[count - 1].f_mntonname;
+    host_cwd(host_faults.custom[2], mountpoint, sizeof table->f_mntonname - 8);
+    strcat(mountpoint, "/caf\xe9");
+  }
   return count;
 }
 
