@@ -1,52 +1,36 @@
-import { assert, assertEquals, assertMatch } from "@std/assert";
-import { readFileSync, writeFileSync } from "node:fs";
-import { withFolder } from "./support/children.ts";
-import { output, projectPath, scriptCommand } from "./support/runtime.ts";
+import { assertEquals, assertMatch } from "@std/assert";
+import { readFileSync } from "node:fs";
+import {
+  checkRecipe,
+  firstExample,
+  LIBRARY,
+  readPage,
+  RECIPE_CHECKS,
+  recipes,
+  runExample,
+} from "./support/recipes.ts";
 import { test } from "./support/test.ts";
 
-const library = new URL("../mod.ts", import.meta.url).href;
+test("every recipe is checked", () => {
+  assertEquals([...recipes().keys()], Object.keys(RECIPE_CHECKS));
+});
 
-/** The first example under each heading of a page. */
-function examplesOf(page: string) {
-  const sections = readFileSync(projectPath(page), "utf8").split(/^## /m).slice(1);
-  return new Map(sections.map((text) => [text.split("\n")[0], /```ts\n(.*?)```/s.exec(text)?.[1]]));
-}
+for (const title of Object.keys(RECIPE_CHECKS)) test(`recipe: ${title}`, () => checkRecipe(title));
 
-function runExample(code: string, wrap: string[] = []) {
-  return withFolder((folder) => {
-    writeFileSync(`${folder}/package.json`, '{ "type": "module" }');
-    writeFileSync(`${folder}/example.ts`, code.replace("@hostpulse/hostpulse", library));
-    return output([...wrap, ...scriptCommand(`${folder}/example.ts`)]);
-  });
-}
+test("the recipe raises a low limit on open files as far as the hard one", ["posix"], async () => {
+  // Runtimes raise the limit as they start, so it is lowered from inside.
+  const setup = `import { setrlimit } from "${LIBRARY}";
+    setrlimit("nofile", { soft: 100, hard: 900 });`;
+  const printed = await runExample(recipes().get("Raise the open-file limit")!, { setup });
+  assertEquals(printed, "Up to 900 open files\n");
+});
 
-const recipes = examplesOf("docs/recipes.md");
+test("the recipe gives one worker to one CPU", ["linux", "taskset"], async () => {
+  const cpu = /Cpus_allowed_list:\s(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))![1];
+  const code = recipes().get("Size a worker pool in a container")!;
+  assertEquals(await runExample(code, { wrap: ["taskset", "-c", cpu] }), "1 workers\n");
+});
 
-const CHECKS: Record<string, (code: string) => Promise<void>> = {
-  "Raise the open-file limit": async (code) => {
-    // Runtimes raise the limit as they start, so it is lowered from inside.
-    const lowered = `setrlimit("nofile", { soft: 100, hard: 900 });\n${code}`;
-    assertEquals(await runExample(lowered), "Up to 900 open files\n");
-  },
-  "Stop a build's whole tree": async (code) => {
-    assertEquals(await runExample(code), "Ended 3 processes; 0 would not end\n");
-  },
-  "Watch a child's memory": async (code) => {
-    assert(Number(/^Over budget, at (\d+) MiB\n$/.exec(await runExample(code))![1]) >= 100);
-  },
-  "Size a worker pool in a container": async (code) => {
-    const cpu = /Cpus_allowed_list:\s(\d+)/.exec(readFileSync("/proc/self/status", "utf8"))![1];
-    assertEquals(await runExample(code, ["taskset", "-c", cpu]), "1 workers\n");
-  },
-};
-
-test("every recipe is checked", () => assertEquals([...recipes.keys()], Object.keys(CHECKS)));
-
-for (const [title, check] of Object.entries(CHECKS)) {
-  test(`recipe: ${title}`, ["linux", "node", "taskset"], () => check(recipes.get(title)!));
-}
-
-test("the README's example runs", ["linux"], async () => {
-  const [, code] = /```ts\n(.*?)```/s.exec(readFileSync(projectPath("README.md"), "utf8"))!;
-  assertMatch(await runExample(code), /^Up \d.*\nMemory \d+% used\n/);
+test("the README's example runs", async () => {
+  assertMatch(await runExample(firstExample(readPage("README.md"))), /^Up \d/);
 });

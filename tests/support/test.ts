@@ -1,50 +1,14 @@
-import { spawnSync } from "node:child_process";
-import { release } from "node:os";
 import process from "node:process";
 import { test as nodeTest } from "node:test";
+import { lacks } from "./needs.ts";
 
 const TIMEOUT_MS = 240_000;
-
-function succeeds(...[file, ...args]: string[]) {
-  return spawnSync(file, args, { stdio: "ignore" }).status === 0;
-}
-
-const PLATFORMS: Record<string, boolean> = {
-  linux: process.platform === "linux",
-  posix: process.platform !== "win32",
-};
-
-const PROBES: Record<string, () => boolean> = {
-  root: () => process.getuid?.() === 0,
-  namespaces: () => succeeds("unshare", "--pid", "--fork", "--mount-proc", "--time", "true"),
-  fuse: () => succeeds("test", "-w", "/dev/fuse"),
-  kthreads: () => succeeds("grep", "-qx", "kthreadd", "/proc/2/comm"),
-  // From then on, a pidfd keeps the exit code after the parent has reaped.
-  "linux-6.15": () => release().localeCompare("6.15", "en", { numeric: true }) >= 0,
-  psutil: () => succeeds("/usr/bin/python3", "-c", "import psutil"),
-};
-
-const found = new Map<string, boolean>();
-
-function has(need: string) {
-  const probe = PROBES[need] ?? (() => succeeds("sh", "-c", 'command -v "$0"', need));
-  if (!found.has(need)) found.set(need, probe());
-  return found.get(need);
-}
-
-/** Another system's ps or cc is a different program, so a test that needs one is for Linux. */
-function missingOf(needs: string[]) {
-  if (needs.length === 0) return [];
-  const platform = needs.includes("posix") && !needs.includes("linux") ? "posix" : "linux";
-  if (!PLATFORMS[platform]) return [platform];
-  return needs.filter((need) => !(need in PLATFORMS) && !has(need));
-}
 
 type Body = () => unknown;
 
 /**
  * node:test's `test`, with one time limit on all runtimes. A test without `needs` must pass on
- * every platform. `needs` names programs, keys of PROBES, "linux", or "posix" for any Unix; a list
+ * every platform. `needs` names programs, keys of PROBES in needs.ts, "linux", or "posix" for any Unix; a list
  * without "posix" is for Linux alone. A test that lacks something is skipped, except in CI on
  * Linux, where it fails.
  */
@@ -52,8 +16,8 @@ export function test(name: string, body: Body): void;
 export function test(name: string, needs: string[], body: Body): void;
 export function test(name: string, ...rest: [Body] | [string[], Body]) {
   const [needs, body] = rest.length === 1 ? [[], rest[0]] : rest;
-  const missing = missingOf(needs).join(", ");
-  const maySkip = !(process.env.CI && PLATFORMS.linux);
+  const missing = lacks(needs);
+  const maySkip = !(process.env.CI && process.platform === "linux");
   const skip = missing !== "" && maySkip && `needs ${missing}`;
   nodeTest(name, { timeout: TIMEOUT_MS, skip }, async () => {
     if (missing) throw new Error(`This test needs ${missing}`);
