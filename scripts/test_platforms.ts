@@ -16,7 +16,10 @@ const DEBIAN_PACKAGES = [
   "musl-tools", "qemu-user-static", "libc6-arm64-cross", "libgcc-s1-arm64-cross",
   "libc6-armhf-cross", "libstdc++6-armhf-cross", "libatomic1-armhf-cross",
   // Other kernels
-  "qemu-system-x86", "busybox-static", "kmod", "cpio", "runsc",
+  "qemu-system-x86", "busybox-static", "kmod", "cpio", "runsc", "acpica-tools", "i2c-tools",
+  "e2fsprogs", "python3-psutil", "procps",
+  // Metrics
+  "prometheus", "prometheus-node-exporter",
   // Windows
   "wine", "wine64", "libwine-dev", "gcc-mingw-w64-x86-64-win32",
 ];

@@ -1,0 +1,3 @@
+import { checkCgroups } from "./cgroups.ts";
+
+checkCgroups(1);
