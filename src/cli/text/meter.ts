@@ -5,9 +5,9 @@ import { bytes, percent } from "./units.ts";
 export const METER_EXTRA = " 100.0%".length;
 
 /** A bar and its percentage. It reads without colour too. */
-export function meter(share: number, barWidth: number): Text {
+export function meter(share: number, barWidth: number, strain: number = share): Text {
   const filled = Math.round(Math.min(100, Math.max(0, share)) / 100 * barWidth);
-  const style = share >= 90 ? "red" : share >= 70 ? "yellow" : "green";
+  const style = strain >= 90 ? "red" : strain >= 70 ? "yellow" : "green";
   const bar = [span("■".repeat(filled), style), dim("·".repeat(barWidth - filled))];
   return [bar, pad(percent(share), METER_EXTRA, true)];
 }

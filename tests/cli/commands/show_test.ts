@@ -13,7 +13,8 @@ const KEYS = [
   "pid", "name", "status", "createTime", "cmdline", "exe", "cwd", "root", "terminal", "ppid", "pgid",
   "sid", "parents", "children", "username", "uids", "gids", "groups", "umask", "cpuTimes",
   "priority", "cpuAffinity", "memoryInfo", "ioCounters", "numThreads", "numFds", "sigmasks",
-  "threads", "openFiles", "connections", "limits", "unavailable",
+  "threads", "openFiles", "connections", "limits", "unavailable", "memoryDetails", "memoryPercent",
+  "pageFaults", "contextSwitches", "cpuNum", "ioPriority",
 ];
 
 test("show --json has the documented keys and the process's own values", ["linux"], async () => {

@@ -5,15 +5,17 @@ import { readDisks } from "../../../src/cli/commands/system/disks.ts";
 import { useBackend } from "../../../src/platform/select.ts";
 import { withFolder } from "../../support/children.ts";
 import { isolated, PID_NAMESPACE } from "../../support/isolated.ts";
-import { projectPath } from "../../support/runtime.ts";
+import { output, projectPath, scriptCommand } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
+import { afterMounting, writeFiles } from "../../system/fixtures.ts";
 import { cellsOf, HOSTILE, HOSTILE_ESCAPED, json, printed, withHolder } from "../support.ts";
 
 // deno-fmt-ignore
 const KEYS = [
   "uptime", "bootTime", "cpuUsage", "physicalCpuCount", "cpuFreq", "percpuFreq", "cpuTimes",
   "percpuTimes", "cpuStats", "virtualMemory", "swapMemory", "containerLimits", "diskPartitions",
-  "diskIoCounters", "netIoCounters", "netConnections", "users", "unavailable",
+  "diskIoCounters", "netIoCounters", "netConnections", "users", "unavailable", "cpuCount",
+  "loadAverage", "pressure", "netInterfaces", "temperatures", "fans", "battery", "services",
 ];
 
 const onlineCpus = () => readFileSync("/proc/stat", "utf8").match(/^cpu\d+/gm)!;
@@ -54,6 +56,30 @@ test("system says what the platform does not support", async () => {
   assertEquals(cellsOf(text, "RAM"), ["not supported on this platform"]);
   const { virtualMemory, unavailable } = await json(["system"], { as: "sparse" });
   assertEquals([virtualMemory, unavailable.virtualMemory], [null, "unsupported"]);
+});
+
+test("system shows sensors and a battery only where there are some", ["namespaces"], async () => {
+  const classes = {
+    "hwmon/hwmon0/name": HOSTILE,
+    "hwmon/hwmon0/temp1_input": "41500",
+    "hwmon/hwmon0/fan1_input": "1200",
+    "power_supply/BAT0/type": "Battery",
+    "power_supply/BAT0/capacity": "60",
+    "power_supply/BAT0/status": "Discharging",
+  };
+  const page = (files: Record<string, string>) =>
+    withFolder((folder) => {
+      writeFiles(folder, files);
+      const wrap = afterMounting(`mount --bind ${folder} /sys/class`);
+      return output([...wrap, ...scriptCommand(projectPath("cli.ts"), ["system"])]);
+    });
+  const text = await page(classes);
+  for (
+    const expected of [HOSTILE_ESCAPED, "41.5 °C", "1,200", "60.0%  on battery", "127.0.0.1/8"]
+  ) {
+    assertStringIncludes(text, expected);
+  }
+  assertEquals((await page({})).match(/^(Temperatures|Fans|Battery|Services)$/gm), null);
 });
 
 test("nothing on, under or covered by a mount that could hang is measured", () => {

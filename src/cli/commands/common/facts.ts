@@ -2,7 +2,7 @@
 
 import { AccessDenied, SystemCallError, Unsupported, ZombieProcess } from "../../../errors.ts";
 import { dim, span, type Text } from "../../text/line.ts";
-import { BLANK } from "../../text/page.ts";
+import { BLANK, section } from "../../text/page.ts";
 
 /** Each fact is null where it could not be read, and `unavailable` then says why. */
 export type Facts<Values> = { [K in keyof Values]: Values[K] | null } & {
@@ -32,6 +32,16 @@ export function gather<Values>(readers: { [K in keyof Values]: () => Values[K] }
   return { ...values, unavailable } as Facts<Values>;
 }
 
+/** Reads more facts. In JSON they follow `unavailable`, so that every earlier key keeps its place. */
+export function gatherMore<Values, More>(
+  facts: Facts<Values>,
+  readers: { [K in keyof More]: () => More[K] },
+): Facts<Values & More> {
+  const more = gather(readers);
+  const unavailable = { ...facts.unavailable, ...more.unavailable };
+  return { ...facts, ...more, unavailable } as Facts<Values & More>;
+}
+
 export function explain(reason: string): Text {
   if (reason === "denied") return span(reason, "yellow");
   if (reason === "zombie") return dim("not kept for a zombie");
@@ -48,6 +58,12 @@ export interface Presenter<Values> {
     name: K,
     format: (value: NonNullable<Values[K]>) => Text[],
   ): Text[];
+  /** The same under a heading. Nothing if the platform lacks the fact, or it makes no lines. */
+  optionalSection<K extends keyof Values>(
+    heading: string,
+    name: K,
+    format: (value: NonNullable<Values[K]>) => Text[],
+  ): Text[];
 }
 
 export function presenter<Values>(facts: Facts<Values>): Presenter<Values> {
@@ -57,5 +73,14 @@ export function presenter<Values>(facts: Facts<Values>): Presenter<Values> {
     const value = facts[name] as Values[typeof name];
     return value === null || value === undefined ? [BLANK] : format(value);
   };
-  return { lines, text: (name, format) => lines(name, (value) => [format(value)]) };
+  return {
+    lines,
+    text: (name, format) => lines(name, (value) => [format(value)]),
+    optionalSection(heading, name, format) {
+      const reason = facts.unavailable[name];
+      if (reason === "unsupported" || (reason === undefined && facts[name] === null)) return [];
+      const body = lines(name, format);
+      return body.length > 0 ? section(heading, body) : [];
+    },
+  };
 }

@@ -13,7 +13,7 @@ import {
 } from "../../../process/mod.ts";
 import { processBackend } from "../../../platform/select.ts";
 import type { Connection } from "../../../types/network.ts";
-import { type Facts, gather, presenter } from "../common/facts.ts";
+import { type Facts, gather, gatherMore, presenter } from "../common/facts.ts";
 import { parseFlags } from "../../flags.ts";
 import { limitLines, type LimitsByName, readLimits } from "../limits.ts";
 import { statusCell } from "../common/process_cells.ts";
@@ -45,7 +45,13 @@ Options:
 
 type Relative = ProcessRow<"name">;
 
-interface Details extends Omit<ProcessFields, "pid" | "terminal"> {
+type Depth = Pick<ProcessFields, "memoryDetails" | "pageFaults" | "contextSwitches"> & {
+  memoryPercent: number;
+  cpuNum: number;
+  ioPriority: IoPriority;
+};
+
+interface Basics extends Omit<ProcessFields, "pid" | "terminal" | keyof Depth> {
   terminal: string | null;
   root: string;
   umask: number | null;
@@ -58,10 +64,9 @@ interface Details extends Omit<ProcessFields, "pid" | "terminal"> {
   connections: Connection[];
   limits: LimitsByName;
   environ?: Record<string, string>;
-  memoryPercent: number;
-  cpuNum: number;
-  ioPriority: IoPriority;
 }
+
+type Details = Basics & Depth;
 
 /** In the order given, less those that have exited since. */
 function named(processes: readonly Process[]): Relative[] {
@@ -71,7 +76,7 @@ function named(processes: readonly Process[]): Relative[] {
 }
 
 function readDetails(process: Process, withEnviron: boolean): Facts<Details> {
-  return gather<Details>({
+  const basics = gather<Basics>({
     name: () => process.name(),
     status: () => process.status(),
     createTime: () => process.createTime(),
@@ -103,6 +108,8 @@ function readDetails(process: Process, withEnviron: boolean): Facts<Details> {
     connections: () => process.connections("all"),
     limits: () => readLimits(process),
     ...withEnviron && { environ: () => process.environ() },
+  });
+  return gatherMore<Basics, Depth>(basics, {
     memoryDetails: () => process.memoryDetails(),
     memoryPercent: () => process.memoryPercent(),
     pageFaults: () => process.pageFaults(),
@@ -195,7 +202,7 @@ function ioPriorityName(priority: IoPriority): string {
 }
 
 function detailLines(pid: number, details: Facts<Details>): Text[] {
-  const { text, lines } = presenter(details);
+  const { text, lines, optionalSection } = presenter(details);
   const age = (date: Date): string => duration(Math.max(0, Date.now() - date.getTime()) / 1000);
   const { cpuTimes: times } = details;
   const overview = labelled([
@@ -256,7 +263,7 @@ function detailLines(pid: number, details: Facts<Details>): Text[] {
     ...section("Family", family),
     ...section("Owner", owner),
     ...section("Usage", usage),
-    ...section("Signals", lines("sigmasks", signalLines)),
+    ...optionalSection("Signals", "sigmasks", signalLines),
     ...section("Threads", lines("threads", threadLines)),
     ...section("Open files", lines("openFiles", fileLines)),
     ...section("Sockets", lines("connections", (sockets) => socketLines(sockets, "fd"))),

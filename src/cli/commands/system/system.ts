@@ -1,12 +1,12 @@
-import * as api from "../../../system/mod.ts";
+import { percentOf } from "../../../percent.ts";
 import type { Connection, NetIoCounters } from "../../../types/network.ts";
-import type * as types from "../../../types/system.ts";
-import { bootTime, formatUptime, uptime } from "../../../uptime/mod.ts";
-import { cpuSampler, type CpuUsage } from "../common/cpu_usage.ts";
-import { explain, type Facts, gather, presenter } from "../common/facts.ts";
+import { formatUptime } from "../../../uptime/mod.ts";
+import { explain, type Facts, presenter } from "../common/facts.ts";
 import { parseFlags } from "../../flags.ts";
 import { socketLines } from "../common/sockets.ts";
-import { type Disk, disksToShow, readDisks } from "./disks.ts";
+import { type Disk, disksToShow } from "./disks.ts";
+import { type Figures, readFigures } from "./figures.ts";
+import * as hardware from "./hardware.ts";
 import { printJson } from "../../text/json.ts";
 import { clip, dim, pad, type Text } from "../../text/line.ts";
 import { meter, usedOf } from "../../text/meter.ts";
@@ -16,65 +16,15 @@ import { bytes, count, counted, duration, frequency, instant } from "../../text/
 
 export const HELP = `Usage: hostpulse system [--json]
 
-Prints the state of the machine: CPUs, memory, container limits, disks, network
-and users. Network file systems are listed but never touched.
+Prints the state of the machine: CPUs, load, memory, container limits, disks,
+network, sensors and users. A section that the machine has nothing for is left
+out. Network file systems are listed but never touched.
 
 Options:
   --json   print JSON
 `;
 
-/** How long the CPUs are watched. */
-const SAMPLE_MS = 200;
-
 const LABEL_WIDTH = "Memory  ".length;
-
-interface Figures {
-  uptime: number | null;
-  bootTime: Date | null;
-  cpuUsage: CpuUsage;
-  physicalCpuCount: number | null;
-  cpuFreq: types.CpuFrequency | null;
-  percpuFreq: (types.CpuFrequency & { cpu: number })[];
-  cpuTimes: types.CpuTimes;
-  percpuTimes: (types.CpuTimes & { cpu: number })[];
-  cpuStats: types.CpuStats;
-  virtualMemory: types.VirtualMemory;
-  swapMemory: types.SwapMemory;
-  containerLimits: types.ContainerLimits & { memoryLimit: number; cpuQuota: number };
-  diskPartitions: Disk[];
-  diskIoCounters: types.DiskIoCounters[];
-  netIoCounters: NetIoCounters[];
-  netConnections: Connection[];
-  users: types.UserSession[];
-}
-
-async function readFigures(): Promise<Facts<Figures>> {
-  const cpuUsage = cpuSampler();
-  await new Promise((resolve) => setTimeout(resolve, SAMPLE_MS));
-  return gather<Figures>({
-    uptime,
-    bootTime,
-    cpuUsage,
-    physicalCpuCount: api.physicalCpuCount,
-    cpuFreq: api.cpuFreq,
-    percpuFreq: api.percpuFreq,
-    cpuTimes: api.cpuTimes,
-    percpuTimes: api.percpuTimes,
-    cpuStats: api.cpuStats,
-    virtualMemory: api.virtualMemory,
-    swapMemory: api.swapMemory,
-    containerLimits() {
-      const limits = api.containerLimits();
-      const { memoryLimit, cpuQuota } = limits;
-      return { ...limits, memoryLimit: memoryLimit ?? Infinity, cpuQuota: cpuQuota ?? Infinity };
-    },
-    diskPartitions: readDisks,
-    diskIoCounters: api.diskIoCounters,
-    netIoCounters: api.netIoCounters,
-    netConnections: api.netConnections,
-    users: api.users,
-  });
-}
 
 /** Sizes for one page. */
 interface Layout {
@@ -102,7 +52,13 @@ function cpuLines(facts: Facts<Figures>, { room, bar }: Layout): Text[] {
   const events = text("cpuStats", ({ ctxSwitches, interrupts }) => {
     return figures({ "context switches": ctxSwitches, interrupts }, count);
   });
-  return [...meters, labelLine(dim("Time"), times), labelLine(dim("Events"), events)];
+  const load = facts.loadAverage?.map((average) => average.toFixed(2)).join(" ");
+  return [
+    ...facts.unavailable.cpuUsage === "unsupported" ? [labelLine("All", dim("not known"))] : meters,
+    ...load ? [labelLine(dim("Load"), [load, dim(" over 1, 5 and 15 minutes")])] : [],
+    labelLine(dim("Time"), times),
+    labelLine(dim("Events"), events),
+  ];
 }
 
 function labelLine(label: Text, body: Text): Text {
@@ -116,10 +72,16 @@ function space(usage: { used: number; total: number; percent: number }, bar: num
 function memoryLines(facts: Facts<Figures>, { bar }: Layout): Text[] {
   const { text } = presenter(facts);
   const { virtualMemory: memory, swapMemory: swap } = facts;
-  const lines = [labelLine("RAM", text("virtualMemory", (usage) => space(usage, bar)))];
+  const ram = text("virtualMemory", ({ inUse: used, total }) => {
+    return space({ used, total, percent: percentOf(used, total) }, bar);
+  });
+  const lines = [labelLine("RAM", ram)];
   if (memory) {
     const { available, free, cached, buffers } = memory;
-    lines.push(labelLine("", figures({ available, free, cached, buffers }, bytes)));
+    const [wired, compressed] = [memory.wired || null, memory.compressed || null];
+    lines.push(
+      labelLine("", figures({ available, free, cached, buffers, wired, compressed }, bytes)),
+    );
   }
   lines.push(labelLine("Swap", text("swapMemory", (usage) => space(usage, bar))));
   if (swap?.sin || swap?.sout) {
@@ -129,7 +91,8 @@ function memoryLines(facts: Facts<Figures>, { bar }: Layout): Text[] {
 }
 
 function containerLines(limits: Figures["containerLimits"], { bar }: Layout): Text[] {
-  const { memoryLimit: total, memoryUsed: used, cpuQuota, usableCpus } = limits;
+  const { memoryLimit: total, cpuQuota, usableCpus, oomKills, throttledTime } = limits;
+  const used = limits.memoryWorkingSet ?? limits.memoryUsed;
   const limit = total === Infinity ? "unlimited" : bytes(total);
   let memory: Text = [limit, used === null ? "" : [dim(", "), figures({ used }, bytes)]];
   if (used !== null && total !== Infinity && total > 0) {
@@ -137,8 +100,11 @@ function containerLines(limits: Figures["containerLimits"], { bar }: Layout): Te
   }
   const quota = cpuQuota === Infinity ? "unlimited" : `a quota of ${Number(cpuQuota.toFixed(3))}`;
   return [
-    labelLine("Memory", memory),
-    labelLine("CPUs", [quota, dim(", "), figures({ usable: usableCpus }, count)]),
+    labelLine("Memory", [memory, oomKills ? [dim(", "), counted(oomKills, "OOM kill")] : ""]),
+    labelLine("CPUs", [
+      [quota, dim(", "), figures({ usable: usableCpus }, count)],
+      throttledTime ? [dim(", "), figures({ throttled: throttledTime }, duration)] : "",
+    ]),
   ];
 }
 
@@ -201,8 +167,13 @@ function userLines(sessions: Figures["users"]): Text[] {
   return table(textColumns("USER", "TERMINAL", "SINCE", "FROM"), rows);
 }
 
+function serviceLines(services: Figures["services"]): Text[] {
+  const running = services.filter(({ status }) => status === "running").length;
+  return [figures({ running, "not running": services.length - running }, count)];
+}
+
 function systemLines(facts: Facts<Figures>): Text[] {
-  const { text, lines } = presenter(facts);
+  const { text, lines, optionalSection } = presenter(facts);
   const width = pageWidth();
   const room = width - INDENT.length;
   const layout = { room, bar: Math.max(5, Math.min(20, room - 40)) };
@@ -213,12 +184,18 @@ function systemLines(facts: Facts<Figures>): Text[] {
     ]).slice(1),
     ...section("CPU", cpuLines(facts, layout)),
     ...section("Memory", memoryLines(facts, layout)),
-    ...section("Container limits", lines("containerLimits", (all) => containerLines(all, layout))),
+    ...optionalSection("Pressure", "pressure", hardware.pressureLines),
+    ...optionalSection("Container limits", "containerLimits", (all) => containerLines(all, layout)),
     ...section("Disks", lines("diskPartitions", (disks) => diskLines(disks, layout))),
-    ...section("Disk I/O", lines("diskIoCounters", diskIoLines)),
+    ...optionalSection("Disk I/O", "diskIoCounters", diskIoLines),
+    ...optionalSection("Interfaces", "netInterfaces", (all) => hardware.linkLines(all, room)),
     ...section("Network", lines("netIoCounters", (all) => interfaceLines(all, layout))),
     ...section("Sockets", lines("netConnections", serverLines)),
-    ...section("Users", lines("users", userLines)),
+    ...optionalSection("Temperatures", "temperatures", hardware.temperatureLines),
+    ...optionalSection("Fans", "fans", hardware.fanLines),
+    ...optionalSection("Battery", "battery", (charge) => hardware.batteryLines(charge, layout.bar)),
+    ...optionalSection("Services", "services", serviceLines),
+    ...optionalSection("Users", "users", userLines),
   ].map((line) => clip(line, width));
 }
 
