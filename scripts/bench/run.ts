@@ -4,10 +4,12 @@ import { cpus, release } from "node:os";
 import process from "node:process";
 import { runtime } from "../../tests/support/runtime.ts";
 import { startUp, system, uptime } from "./host.ts";
+import { memory } from "./memory.ts";
 import { largeMonitor, monitor, top } from "./monitors.ts";
 import { ports } from "./ports.ts";
 import { largeTable, table, tree, waits } from "./processes.ts";
 import { scopes } from "./scopes.ts";
+import { kills } from "./trees.ts";
 
 const GROUPS: Record<string, () => Promise<void>> = {
   uptime,
@@ -21,6 +23,8 @@ const GROUPS: Record<string, () => Promise<void>> = {
   tree,
   waits,
   ports,
+  memory,
+  kills,
   scopes,
 };
 
