@@ -3,7 +3,7 @@
 import { Unsupported } from "../../errors.ts";
 import { allocate } from "../../ffi/library.ts";
 import { Struct } from "../../ffi/struct.ts";
-import type { Sighting } from "../bsd/subject.ts";
+import type { PidRecord } from "../bsd/subject.ts";
 import { unknownRecord } from "../bsd/sysctl.ts";
 import { CONSTANTS, ERRNOS } from "./constants.ts";
 import type { Darwin } from "./context.ts";
@@ -17,7 +17,7 @@ const FIRST_CAPACITY = 1024;
 /** Ten times the number of PIDs that the kernel has. */
 const LAST_CAPACITY = 2 ** 20;
 
-export interface ProcessRecord extends Sighting {
+export interface ProcessRecord extends PidRecord {
   readonly stamp: number;
   readonly info: Struct<FieldOf<"kinfo_proc">>;
 }
