@@ -1,7 +1,7 @@
 // One set of exit and signal listeners for all open scopes, in place only while there is one.
 
 import { Unsupported } from "../../errors.ts";
-import { processBackend } from "../../platform/select.ts";
+import { backend, processBackend } from "../../platform/select.ts";
 import {
   beforeExit,
   DefaultSignalAction,
@@ -10,7 +10,6 @@ import {
 } from "../../runtime/ending.ts";
 import { ownPid } from "../../runtime/host.ts";
 import { Process } from "../process.ts";
-import { scopeBackend } from "./platform.ts";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -30,7 +29,7 @@ function sweepAll(): void {
 /** Covers the signals that would end the caller without its exit listeners being called. */
 function coverSignals(): DefaultSignalAction[] {
   // A job ends with the caller anyway. PID 1 does not die of these signals (pid_namespaces(7)).
-  if (scopeBackend().openJob || ownPid() === 1 || !isMainThread()) return [];
+  if (backend().scope?.openJob || ownPid() === 1 || !isMainThread()) return [];
   const ignored = ignoredSignals();
   const { signals } = processBackend();
   return ENDING_SIGNALS.flatMap((name) => {

@@ -4,13 +4,12 @@
 import type { Identity, Subject } from "../../platform/interface/process.ts";
 import type { Job } from "../../platform/interface/scope.ts";
 import type { Tracker } from "../../platform/interface/tree.ts";
-import { processBackend } from "../../platform/select.ts";
+import { backend, processBackend } from "../../platform/select.ts";
 import { ownPid } from "../../runtime/host.ts";
 import { hasExited, identityOf, ifPresent, sameProcess } from "../identity.ts";
 import { walkTree } from "../tree/family.ts";
 import { sessionOf } from "../tree/sessions.ts";
 import { EnvironmentMark, type LinkTable, readLinks } from "./strays.ts";
-import { scopeBackend } from "./platform.ts";
 
 /** A newcomer may lead to further newcomers. One look follows such a chain this far. */
 const ROUNDS = 4;
@@ -34,7 +33,7 @@ export class Membership {
 
   constructor(killOnExit: boolean) {
     const { tree } = processBackend();
-    this.#job = scopeBackend().openJob?.(killOnExit);
+    this.#job = backend().scope?.openJob?.(killOnExit);
     this.#tracker = tree?.track?.();
     this.#isInherited = this.#job !== undefined || (tree?.marksDescendants?.() ?? false);
   }

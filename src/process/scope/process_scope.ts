@@ -1,7 +1,7 @@
 import { checkFlag, checkOptions, wrongType } from "../../arguments.ts";
 import { HostpulseError } from "../../errors.ts";
 import type { Identity } from "../../platform/interface/process.ts";
-import { processBackend } from "../../platform/select.ts";
+import { backend, processBackend } from "../../platform/select.ts";
 import { endOf } from "../../runtime/children.ts";
 import { ownPid } from "../../runtime/host.ts";
 import type { Child } from "../child.ts";
@@ -13,7 +13,6 @@ import type { KillOptions, WaitResult } from "../tree/mod.ts";
 import { killOnExit } from "./kill_on_exit.ts";
 import { Membership } from "./membership.ts";
 import { Tethers } from "./tethers.ts";
-import { scopeBackend } from "./platform.ts";
 
 /** How a {@linkcode ProcessScope} behaves. */
 export interface ScopeOptions {
@@ -84,7 +83,7 @@ export class ProcessScope implements AsyncDisposable {
 
   /** What holds now. A promise is withdrawn when the kernel refuses it for some member. */
   get guarantees(): Readonly<ScopeGuarantees> {
-    const { openJob, tether } = scopeBackend();
+    const { openJob, tether } = backend().scope ?? {};
     const envless = this.#membership.isInherited;
     if (this.#killOnExit && openJob && envless) return { envless, callerKilled: "all" };
     const tied = this.#killOnExit && tether && this.#tethers.complete;
@@ -118,7 +117,7 @@ export class ProcessScope implements AsyncDisposable {
     const isNew = !this.#roots.some((known) => sameProcess(known, root));
     this.#roots = [...this.#roots, ...isNew ? [root] : []].filter((each) => membership.has(each));
     if (!isNew) return child;
-    if (this.#killOnExit && scopeBackend().tether) {
+    if (this.#killOnExit && backend().scope?.tether) {
       this.#tethers.add(root, table, (process) => membership.has(process));
     }
     if (rootsLine && !membership.isInherited) this.#searchAtExitOf(child, root);

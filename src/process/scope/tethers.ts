@@ -2,9 +2,9 @@
 
 import type { Identity } from "../../platform/interface/process.ts";
 import type { TetherTarget } from "../../platform/interface/scope.ts";
+import { backend } from "../../platform/select.ts";
 import { exists } from "../identity.ts";
 import type { Links, LinkTable } from "./strays.ts";
-import { scopeBackend } from "./platform.ts";
 
 interface Tether extends TetherTarget {
   readonly release: () => void;
@@ -40,7 +40,7 @@ export class Tethers {
 
   #tie(child: Identity, group: boolean, witnesses: readonly Identity[]): void {
     if (!witnesses.some(exists)) return;
-    const release = scopeBackend().tether?.({ pid: child.pid, group });
+    const release = backend().scope?.tether?.({ pid: child.pid, group });
     if (!release) return void (this.complete = false);
     const tether = { pid: child.pid, group, release };
     this.#held.add(tether);

@@ -11,7 +11,8 @@ const MAIN = projectPath("tests/support/isolated_main.ts");
 
 /** This suite runs on Deno. */
 const RUNTIMES = {
-  deno: [() => scriptCommand(MAIN), ["Deno.Command"]],
+  // The flag lets execa find its own dependencies.
+  deno: [() => scriptCommand(MAIN, [], ["-A", "--node-modules-dir=manual"]), ["Deno.Command"]],
   node: [() => ["node", "--import", projectPath("scripts/hooks/node_hooks.mjs"), MAIN], []],
   bun: [
     () => [toolProgram("bun"), "--preload", projectPath("scripts/hooks/bun_hooks.mjs"), MAIN],
