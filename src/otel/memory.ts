@@ -1,5 +1,6 @@
 // The metrics of memory, swap and the container.
 
+import { once } from "../memo.ts";
 import { backend } from "../platform/select.ts";
 import { getpagesize } from "../resource/mod.ts";
 import { swapMemory } from "../system/mod.ts";
@@ -28,9 +29,10 @@ const paging = stateless(metricsUnder("system.paging"), (report) => {
     report("system.paging.usage", swap[state], attributes);
     report("system.paging.utilization", swap[state] / swap.total, attributes);
   }
+  const pageSize = once(getpagesize);
   for (const [direction, bytes] of [["in", swap.sin], ["out", swap.sout]] as const) {
     if (bytes === null) continue;
-    report("system.paging.operations", bytes / getpagesize(), {
+    report("system.paging.operations", bytes / pageSize(), {
       "system.paging.direction": direction,
       "system.paging.fault.type": "major",
     });

@@ -7,12 +7,12 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
 import * as source from "../../mod.ts";
-import { toolProgram } from "../../scripts/tools.mjs";
+import { toolPath, toolProgram } from "../../scripts/tools.mjs";
 import { once } from "../../src/memo.ts";
 import { output, projectPath } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
 import { assertCurrentUptime, procUptime } from "../uptime/support.ts";
-import { givenTarball, NEEDS, newProject, NPM_INSTALL, tarball } from "./installed.ts";
+import { addTool, givenTarball, NEEDS, newProject, NPM_INSTALL, tarball } from "./installed.ts";
 
 function consumerTests(origin: string, specifier: () => string | Promise<string>) {
   const installed = once(async () => {
@@ -41,6 +41,7 @@ function consumerTests(origin: string, specifier: () => string | Promise<string>
         assertCurrentUptime(facts.timeSinceBoot, before);
       }
       assertEquals(await output([...command(), "by_both.mjs"], folder), "[]\n");
+      assertEquals(await output([...command(), "metrics.mjs"], folder), "[2,2]\n");
     });
   }
 
@@ -65,6 +66,7 @@ function consumerTests(origin: string, specifier: () => string | Promise<string>
     for (const copy of ["typed.mts", "typed.cts"]) {
       cpSync(join(folder.cwd, "typed.ts"), join(folder.cwd, copy));
     }
+    await addTool(folder.cwd, toolPath("otel-prometheus"));
     const files = ["typed.mts", "typed.cts"];
     const compilerOptions = { strict: true, noEmit: true, module: "node16", types: [] };
     writeFileSync(join(folder.cwd, "tsconfig.json"), JSON.stringify({ compilerOptions, files }));

@@ -3,3 +3,4 @@
 import "./consumers.ts";
 import "./bundlers.ts";
 import "./without_koffi.ts";
+import "./examples.ts";

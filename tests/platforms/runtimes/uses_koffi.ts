@@ -1,0 +1,3 @@
+import { loadedKoffi } from "../../../src/ffi/library.ts";
+
+console.log(String(loadedKoffi() !== null));
