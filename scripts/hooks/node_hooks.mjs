@@ -1,11 +1,8 @@
 // Lets Node 20 run this project's TypeScript: `node --import ./scripts/hooks/node_hooks.mjs x.ts`.
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
-import { register } from "node:module";
+import module from "node:module";
 import { importMap } from "./import_map.mjs";
-
-// Node loads this file a second time, with the query, on its loader thread.
-if (!import.meta.url.endsWith("?hooks")) register(`${import.meta.url}?hooks`);
 
 // @std/assert compares sets with this, which Node 20 lacks.
 Set.prototype.symmetricDifference ??= function (other) {
@@ -20,11 +17,11 @@ export function resolve(specifier, context, next) {
 const CACHE = new URL("../../.cache/node/", import.meta.url);
 
 /** Every test process loads the same files, so each is stripped of its types once. */
-async function stripTypes(url) {
+function stripTypes(url) {
   const source = readFileSync(new URL(url), "utf8");
   const cached = new URL(createHash("sha256").update(source).digest("hex"), CACHE);
   if (existsSync(cached)) return readFileSync(cached, "utf8");
-  const { transform } = await import("sucrase");
+  const { transform } = module.createRequire(import.meta.url)("sucrase");
   const options = { transforms: ["typescript"], disableESTransforms: true, filePath: url };
   const { code } = transform(source, options);
   try {
@@ -38,7 +35,12 @@ async function stripTypes(url) {
   return code;
 }
 
-export async function load(url, context, next) {
+export function load(url, context, next) {
   if (!new URL(url).pathname.endsWith(".ts")) return next(url, context);
-  return { format: "module", source: await stripTypes(url), shortCircuit: true };
+  return { format: "module", source: stripTypes(url), shortCircuit: true };
 }
+
+// Node 22.15 and later call hooks directly, which is far quicker. An older Node loads this file a
+// second time, with the query, on a thread of its own.
+if (module.registerHooks) module.registerHooks({ resolve, load });
+else if (!import.meta.url.endsWith("?hooks")) module.register(`${import.meta.url}?hooks`);

@@ -52,7 +52,7 @@ test("every attribute but the label is theirs, and so is each value of an enum",
 
 test("docs/metrics.md lists every metric", ["linux"], () => {
   // A row reads `system.disk.io`, `.operations`; a leading dot continues the row's namespace.
-  const rows = readFileSync(projectPath("docs/metrics.md"), "utf8").match(/^\| `[^|]*/gm)!;
+  const rows = readFileSync(projectPath("docs/metrics.md"), "utf8").match(/^\| `\w+\.[^|]*/gm)!;
   const listed = rows.flatMap((row) => {
     const [first, ...rest] = row.match(/(?<=`)[\w.]+(?=`)/g)!;
     return [first, ...rest.map((name) => name[0] === "." ? first.replace(/\.\w+$/, name) : name)];

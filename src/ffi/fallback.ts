@@ -1,2 +1,0 @@
-export { type OptionalLibrary, optionalLibrary } from "./library.ts";
-export * from "../runtime/fallback.ts";
