@@ -1,7 +1,7 @@
 // Installs what the suites under tests/platforms need, and runs them:
 // `deno task test:platforms [SUITE...]`, as root on Debian 12 for x64.
 
-import { execFileSync, spawn, spawnSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { readdirSync } from "node:fs";
 import process from "node:process";
 import { createInterface } from "node:readline";
@@ -31,22 +31,9 @@ interface Counts {
   failed: number;
 }
 
-function isInstalled(name: string): boolean {
-  const query = spawnSync("dpkg-query", ["-W", "-f=${Status}", name], { encoding: "utf8" });
-  return query.stdout === "install ok installed";
-}
-
-function apt(...args: string[]): void {
-  const env = { ...process.env, DEBIAN_FRONTEND: "noninteractive" };
-  execFileSync("apt-get", args, { env, stdio: "inherit" });
-}
-
 function install(): void {
-  const missing = DEBIAN_PACKAGES.filter((name) => !isInstalled(name));
-  if (missing.length > 0) {
-    apt("update", "-qq");
-    apt("install", "-y", "-qq", "--no-install-recommends", ...missing);
-  }
+  const installer = projectPath("scripts/install_debian.sh");
+  execFileSync("sh", [installer, ...DEBIAN_PACKAGES], { stdio: "inherit" });
   for (const tool of Object.keys(PLATFORM_TOOLS)) toolPath(tool);
 }
 

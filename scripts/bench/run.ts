@@ -6,6 +6,7 @@ import { runtime } from "../../tests/support/runtime.ts";
 import { startUp, system, uptime } from "./host.ts";
 import { memory } from "./memory.ts";
 import { largeMonitor, monitor, top } from "./monitors.ts";
+import { otel } from "./otel.ts";
 import { ports } from "./ports.ts";
 import { largeTable, table, tree, waits } from "./processes.ts";
 import { scopes } from "./scopes.ts";
@@ -26,6 +27,7 @@ const GROUPS: Record<string, () => Promise<void>> = {
   memory,
   kills,
   scopes,
+  otel,
 };
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(GROUPS);

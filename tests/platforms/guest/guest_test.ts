@@ -10,5 +10,10 @@ buildC("puppet");
 
 await Promise.all([
   reportFromGuest("first guest", ["tests/contract/contract_test.ts", inside("cgroup_v1")]),
-  reportFromGuest("second guest", [inside("sensors"), inside("machine"), inside("cgroup_v2")]),
+  reportFromGuest("second guest", [
+    inside("sensors"),
+    inside("machine"),
+    inside("cgroup_v2"),
+    "tests/process/scope/scope_test.ts",
+  ]),
 ]);
