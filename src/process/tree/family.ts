@@ -10,6 +10,7 @@ import {
   ifPresent,
   isGone,
   processCall,
+  sameProcess,
   withSubject,
 } from "../identity.ts";
 
@@ -47,44 +48,64 @@ export function ancestorsOf(child: Identity, ppid: number): Identity[] {
     }
   } catch (error) {
     if (!isGone(error)) throw error;
-    // An ancestor exited under the walk, so the line is another now.
+    // An ancestor exited during the walk, so the child has other ancestors now.
     return ancestorsOf(child, withSubject(child, processCall("ppid")));
   }
   return ancestors;
 }
 
+/** Every process as one scan found it. */
+interface Census {
+  readonly byPid: Map<number, Identity>;
+  readonly byParent: Map<number, Identity[]>;
+}
+
 /** Lists children for the length of one walk; scans all processes at most once, and only if it must. */
 export class ChildFinder {
-  #byParent: Map<number, Identity[]> | undefined;
+  #census: Census | undefined;
+
+  get hasScanned(): boolean {
+    return this.#census !== undefined;
+  }
 
   /** Ascending by PID. */
   of(parent: Subject): Identity[] {
-    const listed = this.#byParent ? null : processBackend().children?.(parent);
-    return (listed ?? this.#fromScan(parent))
-      .filter((child) => couldBeParent(parent, child))
-      .sort((a, b) => a.pid - b.pid);
+    const listed = this.#census ? null : processBackend().children?.(parent);
+    return sortedChildren(parent, listed ?? this.#fromScan(parent));
+  }
+
+  /** The children that it had at the time of the scan, for a process that has gone since. */
+  ofDeparted(parent: Identity): Identity[] {
+    const scanned = this.#census?.byPid.get(parent.pid);
+    if (!scanned || !sameProcess(scanned, parent)) return [];
+    return sortedChildren(parent, this.#census?.byParent.get(parent.pid) ?? []);
   }
 
   #fromScan(parent: Identity): Identity[] {
-    if (!this.#byParent) {
-      this.#byParent = scanFamilies();
+    if (!this.#census) {
+      this.#census = takeCensus();
       // Had the PID changed hands before the scan, these would be the newcomer's children.
       withSubject(parent, () => {});
     }
-    return this.#byParent.get(parent.pid) ?? [];
+    return this.#census.byParent.get(parent.pid) ?? [];
   }
 }
 
-function scanFamilies(): Map<number, Identity[]> {
-  const byParent = new Map<number, Identity[]>();
+function sortedChildren(parent: Identity, candidates: readonly Identity[]): Identity[] {
+  return candidates.filter((child) => couldBeParent(parent, child)).sort((a, b) => a.pid - b.pid);
+}
+
+function takeCensus(): Census {
+  const census: Census = { byPid: new Map(), byParent: new Map() };
   const ppidOf = processCall("ppid");
   processBackend().scan({ fields: ["ppid"] }, (subject) => {
-    const ppid = ppidOf(subject);
-    const siblings = byParent.get(ppid);
-    if (siblings) siblings.push(identityOf(subject));
-    else byParent.set(ppid, [identityOf(subject)]);
+    const [process, ppid] = [identityOf(subject), ppidOf(subject)];
+    census.byPid.set(process.pid, process);
+    const siblings = census.byParent.get(ppid);
+    if (siblings) siblings.push(process);
+    else census.byParent.set(ppid, [process]);
   }, () => {});
-  return byParent;
+  return census;
 }
 
 /**

@@ -38,8 +38,9 @@ export interface KillOutcome {
   alive: Identity[];
 }
 
-/** The shortest time between two looks for new members. */
+/** The shortest and the longest time between two looks for new members. */
 const LOOK_MS = 25;
+const SLOWEST_LOOK_MS = 2000;
 /** A wait rests this many times as long as its last look took, which holds it to 2% of a CPU. */
 const REST_FACTOR = 50;
 /** How long a process may take to die of SIGKILL before it counts as alive. */
@@ -138,14 +139,17 @@ class TreeKill {
   #look(): Member[] {
     const start = performance.now();
     const newcomers = this.#roster.look();
-    this.#restMs = Math.max(LOOK_MS, (performance.now() - start) * REST_FACTOR);
+    const restMs = (performance.now() - start) * REST_FACTOR;
+    this.#restMs = Math.min(Math.max(restMs, LOOK_MS), SLOWEST_LOOK_MS);
     return newcomers;
   }
 
   /** Only a look that begins after the last exit proves it: any member may fork as it ends. */
   #lookFindsTreeEnded(): boolean {
     const hadEnded = !this.#roster.members.some(isEndable);
-    return this.#look().length === 0 && hadEnded;
+    if (this.#look().length > 0 || !hadEnded) return false;
+    // A scan can miss both a process that exits during it and that one's new child.
+    return this.#roster.members.every(({ tracked }) => tracked) || this.#look().length === 0;
   }
 
   #continueStopped(members: readonly Member[]): void {

@@ -9,7 +9,7 @@ import { ChildFinder } from "./family.ts";
 import { type Member, withMember } from "./member.ts";
 import { LedSessions, sessionOf } from "./sessions.ts";
 
-/** An orphan may lead to further orphans. One look follows such a chain this far. */
+/** An orphan may lead a session with further orphans. The first look follows that this far. */
 const ORPHAN_ROUNDS = 4;
 
 export interface RosterOptions {
@@ -59,8 +59,10 @@ export class Roster {
   /** Takes the first look. Returns the members that stand for the roots. */
   list(roots: readonly Identity[]): Member[] {
     const rootMembers = roots.flatMap((root) => this.#admit(root, null));
-    this.#descend(this.#order.slice());
-    this.#findOrphans();
+    const { hasScanned } = this.#descend(this.#living());
+    // A scan comes before the marks, so a child that was born between the two needs another.
+    if (hasScanned && processBackend().tree?.marksDescendants) this.#descend(this.#living());
+    for (let round = 0; round < ORPHAN_ROUNDS && this.#findOrphans(); round++);
     this.#isFirstLook = false;
     // What the caller starts from now on is no part of the tree, though it is in the same session.
     const ownSession = withSubject(identify(ownPid()), sessionOf);
@@ -71,7 +73,7 @@ export class Roster {
   /** Looks for what was forked or orphaned since the last look, and returns that. */
   look(): Member[] {
     const known = this.#order.length;
-    this.#descend(this.#order.filter(({ state }) => state !== "gone"));
+    this.#descend(this.#living());
     this.#findOrphans();
     return this.#order.slice(known);
   }
@@ -84,7 +86,7 @@ export class Roster {
     return this.#order.slice(known);
   }
 
-  /** Whether it could be about to give birth to a child that the tracker will not find. */
+  /** Whether it may be in a fork that began before it was followed, whose child would be missed. */
   mayBeForking(member: Member, subject: Subject): boolean {
     return member.tracked && (this.#tracker?.mayBeForking?.(subject) ?? false);
   }
@@ -110,15 +112,20 @@ export class Roster {
   }
 
   /** Each process is followed before its children are listed, so no child escapes both. */
-  #descend(queue: Member[]): void {
+  #descend(queue: Member[]): ChildFinder {
     const finder = new ChildFinder();
     for (const member of queue) {
+      let children: Identity[] | undefined;
       withMember(member, (subject) => {
         if (this.#unopened.delete(member)) this.#follow(member, subject);
         this.#sessions.note(subject, member.tracked);
-        for (const child of finder.of(subject)) queue.push(...this.#admit(child, member));
+        children = finder.of(subject);
       });
+      for (const child of children ?? finder.ofDeparted(member.identity)) {
+        queue.push(...this.#admit(child, member));
+      }
     }
+    return finder;
   }
 
   #follow(member: Member, subject: Subject): void {
@@ -126,18 +133,21 @@ export class Roster {
     member.tracked = this.#tracker.follow(subject) && this.#tracker.findsEveryChild;
   }
 
-  #findOrphans(): void {
-    for (let round = 0; round < ORPHAN_ROUNDS; round++) {
-      const found = [
-        // Nothing can have been orphaned behind the tracker's back before the first signal.
-        ...this.#isFirstLook ? [] : this.#tracker?.find(this.#livingPids()) ?? [],
-        ...this.#sessions.members((process) => this.#isInTree(process)),
-        ...this.#options.findMembers?.() ?? [],
-      ];
-      const orphans = found.flatMap((process) => this.#admit(process, null));
-      if (orphans.length === 0) return;
-      this.#descend(orphans);
-    }
+  /** True if it found any. */
+  #findOrphans(): boolean {
+    const found = [
+      // At the first look the tracker knows no more than the links from parent to child.
+      ...this.#isFirstLook ? [] : this.#tracker?.find(this.#livingPids()) ?? [],
+      ...this.#sessions.members((process) => this.#isInTree(process)),
+      ...this.#options.findMembers?.() ?? [],
+    ];
+    const orphans = found.flatMap((process) => this.#admit(process, null));
+    this.#descend(orphans.slice());
+    return orphans.length > 0;
+  }
+
+  #living(): Member[] {
+    return this.#order.filter(({ state }) => state !== "gone");
   }
 
   #isInTree(process: Identity): boolean {
@@ -145,8 +155,7 @@ export class Roster {
   }
 
   #livingPids(): (pid: number) => boolean {
-    const living = this.#order.filter(({ state }) => state !== "gone");
-    const pids = new Set(living.map(({ identity }) => identity.pid));
+    const pids = new Set(this.#living().map(({ identity }) => identity.pid));
     return (pid) => pids.has(pid);
   }
 }

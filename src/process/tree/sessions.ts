@@ -10,7 +10,7 @@ import { identityOf } from "../identity.ts";
  * A session's ID may be given out again once it is empty. A session with no known member left is
  * still taken for ours for this long, which is far shorter than the PIDs take to come round.
  */
-const TRUST_MS = 1000;
+const TRUST_MS = 5000;
 
 /** Null where the platform has no sessions, or does not tell this one's, as for a zombie on macOS. */
 export function sessionOf(subject: Subject): number | null {

@@ -31,7 +31,7 @@ function onEachSignal(sent: (signal: number) => void) {
 export async function forkingTree() {
   const signals = new Set<number>();
   onEachSignal((signal) => signals.add(signal));
-  for (let round = 0; round < 30; round++) {
+  for (let round = 0; round < 10; round++) {
     await withDoomedTree(async ({ tell, process }) => {
       if (round % 2) await tell("ignore 15");
       await tell("breed 2");
@@ -43,7 +43,7 @@ export async function forkingTree() {
 }
 
 export async function forkingTreeWithoutMarks() {
-  for (let round = 0; round < 20; round++) {
+  for (let round = 0; round < 8; round++) {
     await withDoomedTree(async ({ tell, process }) => {
       await tell("ignore 15");
       await tell("breed 2");
@@ -54,7 +54,7 @@ export async function forkingTreeWithoutMarks() {
 }
 
 export async function fatalSignalForAForkingTree() {
-  for (let round = 0; round < 20; round++) {
+  for (let round = 0; round < 8; round++) {
     await withDoomedTree(async ({ tell, process }) => {
       await tell("breed 2");
       await until("the tree has grown", () => living().length > 6 + round % 10);

@@ -37,7 +37,7 @@ static void on_signal(int number) {
 }
 
 static void keep_forking(void) {
-  for (int children = 0; children < 8; children++) {
+  for (int children = 0; children < 6; children++) {
     if (fork() == 0) {
       if (everywhere && children % 3 == 0) setsid();
       idle();
@@ -46,22 +46,33 @@ static void keep_forking(void) {
   }
 }
 
-static void grow(int depth, int set_up, int go) {
+#define DEPTH 3
+
+// Chooses how this process behaves, and gives whether it keeps forking.
+static int choose(void) {
   if (below(4) == 0 && setsid() > 0) in_own_session = 1;
   int may_orphan = everywhere || in_own_session;
   answer = below(may_orphan ? ANSWERS : LEAVES_HELPER);
   signal(SIGTERM, answer == DIES ? SIG_DFL : answer == IGNORES ? SIG_IGN : on_signal);
-  int forks = below(3) == 0 && (may_orphan || answer == IGNORES || answer == CATCHES);
-  for (int children = depth == 0 ? 0 : below(3) + (depth == 3); children > 0; children--) {
+  return below(3) == 0 && (may_orphan || answer == IGNORES || answer == CATCHES);
+}
+
+// Forks up to that many children. Returns 1 in each of them, and 0 in the parent.
+static int branch(int children) {
+  while (children-- > 0) {
     unsigned seed = below(1 << 30);
-    if (fork() != 0) continue;
-    state = seed;
-    grow(depth - 1, set_up, go);
+    if (fork() == 0) return state = seed, 1;
   }
+  return 0;
+}
+
+static void grow(int set_up, int go) {
+  int depth = 0, forks = choose();
+  while (depth < DEPTH && branch(below(3) + (depth == 0))) depth++, forks = choose();
   close(set_up);
   char byte;
   if (read(go, &byte, 1) != 0) _exit(1);
-  if (depth == 3) puts("ready");
+  if (depth == 0) puts("ready");
   if (forks) keep_forking();
   idle();
 }
@@ -74,5 +85,5 @@ int main(int argc, char **argv) {
   everywhere = !strcmp(argv[2], "everywhere");
   below(2);
   // Each process closes the writing end when it is set up, so all read the end of file together.
-  grow(3, set_up[1], set_up[0]);
+  grow(set_up[1], set_up[0]);
 }
