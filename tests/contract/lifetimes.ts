@@ -1,8 +1,11 @@
 // Signals, exits and waits.
 
 import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { execPath } from "node:process";
 import {
   NoSuchProcess,
   pidExists,
@@ -14,7 +17,7 @@ import {
   ZombieProcess,
 } from "../../mod.ts";
 import { until } from "../support/children.ts";
-import { blockUntil, type Child, childOf, withChild } from "./children.ts";
+import { blockUntil, type Child, childOf, NATIVE_RUNTIME, withChild } from "./children.ts";
 import { ascending, type Contract, pidsOf } from "./contract.ts";
 import { PROCESS_GETTERS } from "./features.ts";
 
@@ -46,6 +49,22 @@ export function checkLifetimes({ os, backend, losesExitCodes, has, check }: Cont
           assertEquals([error.name, error.code, error.pid], ["NoSuchProcess", "ESRCH", pid], name);
         }
       }),
+  );
+
+  check(
+    "a child object always gives its code, and a tree that has ended is no error",
+    ["Process.wait", "Process.sendSignal"],
+    async () => {
+      const start = () => spawn(NATIVE_RUNTIME ?? execPath, ["--version"], { stdio: "ignore" });
+      const running = new Process(start());
+      assertEquals([await running.wait(), await running.wait()], [0, 0]);
+
+      const child = start();
+      await once(child, "exit");
+      const reaped = new Process(child);
+      assertEquals([reaped.isRunning(), await reaped.wait()], [false, 0]);
+      assertEquals(await reaped.killTree(), { gone: [reaped], alive: [] });
+    },
   );
 
   check(

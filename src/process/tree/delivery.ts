@@ -1,5 +1,6 @@
 // Sending the caller's signal to each member once.
 
+import { AccessDenied } from "../../errors.ts";
 import type { Subject } from "../../platform/interface/process.ts";
 import type { Moment } from "../../platform/interface/tree.ts";
 import { processBackend } from "../../platform/select.ts";
@@ -13,12 +14,20 @@ const FORK_PATIENCE_MS = 10;
 /** A tree may grow as fast as it is signalled, so one delivery follows this many generations. */
 const GENERATIONS = 16;
 
+function startedBy(time: number, subject: Subject): boolean {
+  try {
+    return hasExited(subject) || processCall("createTime")(subject).getTime() <= time;
+  } catch (error) {
+    // A BSD may withhold the start time during exec. That must not pass for a refused signal.
+    if (!(error instanceof AccessDenied)) throw error;
+    return true;
+  }
+}
+
 function now(): Moment<Subject> {
   const time = Date.now();
-  return processBackend().tree?.moment?.() ?? {
-    isAfterStartOf: (subject) =>
-      hasExited(subject) || processCall("createTime")(subject).getTime() <= time,
-  };
+  return processBackend().tree?.moment?.() ??
+    { isAfterStartOf: (subject) => startedBy(time, subject) };
 }
 
 /** Whether a process has no say in what the signal does, so it cannot start a helper in answer. */

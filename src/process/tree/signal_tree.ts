@@ -1,6 +1,6 @@
 // One signal for each process of a tree, and nothing else.
 
-import { Unsupported } from "../../errors.ts";
+import { AccessDenied, Unsupported } from "../../errors.ts";
 import type { Identity, Subject } from "../../platform/interface/process.ts";
 import { processBackend } from "../../platform/select.ts";
 import { hasExited, processCall, withSubject } from "../identity.ts";
@@ -33,8 +33,8 @@ function isFatalTo(subject: Subject, signal: number): boolean {
     const { blocked, ignored, caught } = calls.sigmasks(subject, true);
     return ![blocked, ignored, caught].some((set) => set?.has(signal));
   } catch (error) {
-    // gVisor shows no masks.
-    if (!(error instanceof Unsupported)) throw error;
+    // gVisor shows no masks. The signal is sent all the same.
+    if (!(error instanceof Unsupported || error instanceof AccessDenied)) throw error;
     return false;
   }
 }
