@@ -1,4 +1,5 @@
 import type { Connection, ConnectionKind } from "../../../types/network.ts";
+import { heldBy } from "../../common/addresses.ts";
 import { risingCounters } from "../../common/counters.ts";
 import type { HostCalls } from "../../interface/host.ts";
 import type { Linux } from "../context.ts";
@@ -30,7 +31,10 @@ export function networkCalls(linux: Linux): Partial<HostCalls> {
   }
 
   return {
-    netConnections: (kind) => connections(kind),
+    netConnections: (kind: ConnectionKind, skipHolders = false) =>
+      skipHolders
+        ? socketsIn(linux, callersNetwork(linux), kind).map((socket) => heldBy(socket, null, null))
+        : connections(kind),
     socketsOnPort: (port) => {
       const sockets = connections("inet", port);
       // With another namespace's /proc no holder can be named, whatever the caller's privilege.
