@@ -37,7 +37,8 @@ test(
       const opened = openedDuring(() =>
         tree = pidsOf(new Process(pid).children({ recursive: true }))
       );
-      const touched = new Set(opened.map((path) => Number(path.split("/")[2])));
+      const ofOthers = opened.filter((path) => !path.startsWith("/proc/self/"));
+      const touched = new Set(ofOthers.map((path) => Number(path.split("/")[2])));
       assertEquals(touched, new Set([pid, ...tree]));
     }),
 );

@@ -120,7 +120,8 @@ export function waitsBesideThePool() {
 
 export function workersEndDuringWaits() {
   return withChildren(1, async ([child]) => {
-    for (let round = 0; round < 3; round++) {
+    // Each of Node's Workers takes a second to load TypeScript.
+    for (let round = 0; round < (runtime === "node" ? 1 : 3); round++) {
       const workers = await waitingWorkers(3);
       await Promise.all(workers.map((worker) => beginWait(worker, child)));
       await Promise.all(workers.map((worker) => worker.terminate()));
