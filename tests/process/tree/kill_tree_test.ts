@@ -26,6 +26,8 @@ const SCENARIOS = {
   waitsAreOpenedOnce: "the grace time opens one wait for each of 500 processes",
   failedSpawn: "a child that failed to start is not taken for the caller",
   nestedKills: "a kill inside another keeps to its own tree",
+  ordinaryUsersDaemon: "an ordinary user finds a daemon that a handler has left behind",
+  forkHopper: "a process that keeps forking and exiting is ended",
 };
 
 for (const [scenario, title] of Object.entries(SCENARIOS)) {

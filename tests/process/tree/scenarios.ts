@@ -2,13 +2,14 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { join } from "node:path";
 import runtimeProcess from "node:process";
 import { getrlimit, Process, setrlimit } from "../../../mod.ts";
 import { blockUntil } from "../../contract/children.ts";
 import { until, withChild, withFolder } from "../../support/children.ts";
-import { isolated } from "../../support/isolated.ts";
+import { becomeNobody, isolated } from "../../support/isolated.ts";
+import { buildC } from "../../support/c.ts";
 import { pidsOf, puppetPath, stateOf, untilState, withPuppet } from "../../support/puppet.ts";
 import { useAlteredLibc } from "../altered_kernel.ts";
 import { childrenOf, fileLocksLimit, living, pendingSignals, withDoomedTree } from "./support.ts";
@@ -321,5 +322,31 @@ export function nestedKills() {
     assertEquals(living("puppet"), [pid, sibling]);
     process.signalTree("SIGKILL");
     assertEquals(pidsOf((await outer).gone), [pid, inner, sibling]);
+  });
+}
+
+export function ordinaryUsersDaemon() {
+  becomeNobody();
+  const script = "trap '(env -i setsid sleep 60 &); exit' TERM; echo; read line";
+  return withChild(["bash", "-c", script], async ({ handle }) => {
+    const before = living().filter((pid) => pid !== handle.pid);
+    const killing = new Process(handle).killTree({ graceMs: 50 });
+    // No look can happen until the daemon has lost its parents.
+    blockUntil("it runs", () => living("sleep").length === 1 && living("bash").length === 0);
+    assertEquals([(await killing).alive, living()], [[], before]);
+  }, { cwd: "/" });
+}
+
+export function forkHopper() {
+  return withFolder(async (folder) => {
+    for (let round = 0; round < 3; round++) {
+      await withChild([buildC("hopper"), join(folder, "log")], async ({ handle }) => {
+        // Every generation holds the pipe, so its end proves that none is left.
+        const closed = once(handle.stdout!, "end", { signal: AbortSignal.timeout(30_000) });
+        assertEquals((await new Process(handle).killTree({ graceMs: 20 })).alive, []);
+        await closed;
+      });
+    }
+    assert(statSync(join(folder, "log")).size > 3, "it never hopped");
   });
 }

@@ -6,8 +6,8 @@ import type { Linux } from "../context.ts";
 import type { ProcDirectory } from "../process/directory.ts";
 import { readStat, startStamp } from "../process/stat_file.ts";
 
-/** How often /proc is listed again because a process left it during the sweep. */
-const LISTINGS = 4;
+/** Only new PIDs are probed after the first listing, so nearly every sweep needs one or two. */
+const LISTINGS = 32;
 
 /** Says by one system call whether the process matches; null if it has gone. */
 export type Probe = (pid: number) => boolean | null;
