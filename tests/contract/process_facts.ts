@@ -35,7 +35,9 @@ export function checkProcessFacts({ os, backend, has, check }: Contract) {
     await withChild(({ process: child, command }) => {
       assertEquals(child.cmdline(), command);
       assertEquals(realpathSync.native(child.exe()), realpathSync.native(command[0]));
-      assertEquals(child.name(), basename(command[0]));
+      // On Linux, Node names its main thread: 24 "MainThread", 26 "node-MainThread".
+      const isRenamed = os === "linux" && /^(node-)?MainThread$/.test(child.name());
+      if (!isRenamed) assertEquals(child.name(), basename(command[0]));
       const environ = child.environ();
       assertEquals([environ.CONTRACT_TEXT, environ.CONTRACT_EMPTY], [env.CONTRACT_TEXT, ""]);
       assertStrictEquals(Object.getPrototypeOf(environ), null);

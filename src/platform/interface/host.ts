@@ -71,7 +71,8 @@ export interface HostCalls {
   nativeHeap(): NativeHeap;
   trimNativeHeap(): void;
 
-  netConnections(kind: ConnectionKind): Connection[];
+  /** With `skipHolders`, a backend for which they cost much may give each socket once, unheld. */
+  netConnections(kind: ConnectionKind, skipHolders?: boolean): Connection[];
   /** TCP listeners and bound UDP sockets on a port. Without it, `netConnections` is filtered. */
   socketsOnPort(port: number): Connection[];
   netIoCounters(): NetIoCounters[];
