@@ -11,7 +11,7 @@ export interface ListedMount {
 const NETWORK_TYPE =
   /^(nfs\d?|cifs|smb\d?|smbfs|afs|afpfs|ceph|9p|coda|lustre|beegfs|gpfs|pvfs2|gfs2?|ocfs2|webdav|remote)$/;
 
-/** Answered by a daemon or a hypervisor, which can stop as a server can; or leading anywhere. */
+/** A daemon or a hypervisor serves these, and can stall. A `subst` drive may lead to any mount. */
 const DELEGATED_TYPE = /fuse|^(autofs|puffs|virtiofs|vboxsf|subst)/;
 
 function isOnNetwork({ device, type }: DiskPartition): boolean {
@@ -25,7 +25,7 @@ function hazardTest(mounts: readonly DiskPartition[]): (mountpoint: string) => b
   const hazards = mounts
     .filter((mount) => isOnNetwork(mount) || DELEGATED_TYPE.test(mount.type))
     .map(({ mountpoint }) => mountpoint);
-  // A root that did not answer could not have started this program, so paths may lead through it.
+  // A hazard at "/" matches only itself. This program was loaded through it, so lookups work there.
   return (path) => hazards.some((hazard) => path === hazard || path.startsWith(`${hazard}/`));
 }
 
