@@ -11,6 +11,7 @@ import { checkHoldings } from "./holdings.ts";
 import { checkLifetimes } from "./lifetimes.ts";
 import { checkLimits } from "./limits.ts";
 import { checkMachine } from "./machine.ts";
+import { checkMonitors } from "./monitors.ts";
 import { checkProcessDepth } from "./process_depth.ts";
 import { checkProcessFacts } from "./process_facts.ts";
 import { checkRefusals } from "./refusals.ts";
@@ -31,6 +32,7 @@ export interface ContractOptions {
 const PARTS = [
   checkProcessFacts,
   checkTables,
+  checkMonitors,
   checkLifetimes,
   checkHoldings,
   checkLimits,
