@@ -17,7 +17,7 @@ const DEBIAN_PACKAGES = [
   "libc6-armhf-cross", "libstdc++6-armhf-cross", "libatomic1-armhf-cross",
   // Other kernels
   "qemu-system-x86", "busybox-static", "kmod", "cpio", "runsc", "acpica-tools", "i2c-tools",
-  "e2fsprogs", "python3-psutil", "procps",
+  "e2fsprogs", "python3-psutil", "procps", "iproute2", "nginx-light", "redis-server",
   // Metrics
   "prometheus", "prometheus-node-exporter",
   // Windows

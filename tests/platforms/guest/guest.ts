@@ -22,6 +22,8 @@ function job(files: string[], denoDir: string) {
   return `
     export PATH=/usr/sbin:/usr/bin CI=true NO_COLOR=1 DENO_NO_UPDATE_CHECK=1 IN_GUEST=1
     export HOME=/tmp DENO_DIR='${denoDir}'
+    # An ordinary user who cannot write to these caches would parse every module again.
+    chmod a+rwX "$DENO_DIR" "$DENO_DIR"/*
     cd '${projectPath()}'
     '${process.execPath}' test -A --no-check --cached-only --junit-path=/results/report.xml \\
       ${filter} ${files.join(" ")} </dev/null >/results/output 2>&1

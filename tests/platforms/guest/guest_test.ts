@@ -14,6 +14,6 @@ await Promise.all([
     inside("sensors"),
     inside("machine"),
     inside("cgroup_v2"),
-    "tests/process/scope/scope_test.ts",
+    inside("scopes"),
   ]),
 ]);
