@@ -25,4 +25,6 @@ export interface ScopeBackend<S extends Subject = Subject> {
    * later owner of the number. Returns the function that undoes it, or null if the kernel refuses.
    */
   tether?(target: TetherTarget): (() => void) | null;
+  /** Whether a group's tether ends the whole group, and not its leader alone. */
+  tethersWholeGroups?(): boolean;
 }

@@ -6,6 +6,7 @@
 // and not by number (f_setown in fs/fcntl.c), so a later owner of the PID is safe.
 
 import { allocate } from "../../ffi/library.ts";
+import { once } from "../../memo.ts";
 import type { ScopeBackend, TetherTarget } from "../interface/scope.ts";
 import type { Linux } from "./context.ts";
 
@@ -33,6 +34,15 @@ function tether({ abi, libc }: Linux, { pid, group }: TetherTarget): (() => void
   return null;
 }
 
+/** gVisor signals only the leader of a group that owns a descriptor. It has this fixed build date. */
+function isGvisor({ files, procRoot }: Linux): boolean {
+  const version = files.optionalText(`${procRoot}/version`) ?? "";
+  return version.includes("#1 SMP Sun Jan 10 15:06:54 PST 2016");
+}
+
 export function linuxScopes(linux: Linux): ScopeBackend {
-  return { tether: (target) => tether(linux, target) };
+  return {
+    tether: (target) => tether(linux, target),
+    tethersWholeGroups: once(() => !isGvisor(linux)),
+  };
 }

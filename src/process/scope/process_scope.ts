@@ -83,10 +83,10 @@ export class ProcessScope implements AsyncDisposable {
 
   /** What holds now. A promise is withdrawn when the kernel refuses it for some member. */
   get guarantees(): Readonly<ScopeGuarantees> {
-    const { openJob, tether } = backend().scope ?? {};
+    const { openJob, tethersWholeGroups } = backend().scope ?? {};
     const envless = this.#membership.isInherited;
     if (this.#killOnExit && openJob && envless) return { envless, callerKilled: "all" };
-    const tied = this.#killOnExit && tether && this.#tethers.complete;
+    const tied = this.#killOnExit && tethersWholeGroups?.() && this.#tethers.complete;
     return { envless, callerKilled: tied ? "groups" : "none" };
   }
 

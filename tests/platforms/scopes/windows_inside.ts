@@ -7,7 +7,6 @@ import process from "node:process";
 import { ProcessScope } from "../../../mod.ts";
 import * as portable from "../../process/scope/portable.ts";
 import { isAlive, pidsOf, portIsFree, withStage } from "../../process/scope/stage.ts";
-import { withFolder } from "../../support/children.ts";
 import { output, projectPath, runtime, scriptCommand } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
 
@@ -22,18 +21,16 @@ for (const name of names as (keyof typeof portable.TITLES)[]) {
 
 test("a scope promises all, and a killed caller takes npm run dev along", async () => {
   assertEquals(new ProcessScope().guarantees, { envless: true, callerKilled: "all" });
-  const milliseconds = await withFolder((folder) =>
-    portable.takesItsServerAlongWhenKilled(([file, ...args]) => {
-      // The server is detached, so that Node's own job object would not end it.
-      const options = { detached: true, stdio: "ignore" };
-      const call = JSON.stringify([file, args, options]);
-      fs.writeFileSync(join(folder, "dev.cjs"), `require("child_process").spawn(...${call});`);
-      const scripts = { dev: `${WINDOWS_NODE} dev.cjs` };
-      fs.writeFileSync(join(folder, "package.json"), JSON.stringify({ scripts }));
-      const quiet = ["--no-update-notifier", "--cache", folder];
-      return [WINDOWS_NODE, NPM_CLI, "--prefix", folder, ...quiet, "run", "dev"];
-    })
-  );
+  const milliseconds = await portable.takesItsServerAlongWhenKilled(([file, ...args], folder) => {
+    // The server is detached, so that Node's own job object would not end it.
+    const options = { detached: true, stdio: "ignore" };
+    const call = JSON.stringify([file, args, options]);
+    fs.writeFileSync(join(folder, "dev.cjs"), `require("child_process").spawn(...${call});`);
+    const scripts = { dev: `${WINDOWS_NODE} dev.cjs` };
+    fs.writeFileSync(join(folder, "package.json"), JSON.stringify({ scripts }));
+    const quiet = ["--no-update-notifier", "--cache", folder];
+    return [WINDOWS_NODE, NPM_CLI, "--prefix", folder, ...quiet, "run", "dev"];
+  });
   assert(milliseconds < 1000, `the port was taken for ${milliseconds} ms`);
 });
 

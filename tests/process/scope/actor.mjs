@@ -35,6 +35,8 @@ for (const child of children) {
 
 const server = listens && createServer((socket) => socket.destroy());
 if (server) await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+// Wine knows a socket's owner only once that process has used it, and an option counts as use.
+if (process.platform === "win32") server?._handle?.setNoDelay?.(true);
 
 const report = JSON.stringify({ pid: process.pid, port: server ? server.address().port : null });
 fs.writeFileSync(join(folder, `${name}.part`), report);

@@ -49,10 +49,6 @@ const HABITS: Record<string, { before?(): unknown; after?(): unknown }> = {
   reraises: { after: () => (process.on("SIGTERM", reraise), stay()) },
   "deno-exits": { after: () => Deno.exit(5) },
   "deno-listens": { after: () => (Deno.addSignalListener("SIGTERM", nativeOnce), stay()) },
-  "deno-listens-before": {
-    before: () => Deno.addSignalListener("SIGTERM", nativeOnce),
-    after: stay,
-  },
   "deno-catches": {
     after() {
       for (const type of ["error", "unhandledrejection"]) {
@@ -66,8 +62,11 @@ const HABITS: Record<string, { before?(): unknown; after?(): unknown }> = {
 };
 
 HABITS[name].before?.();
-const child = start(["sh", "-c", "read go; (env -i setsid sleep 600 >&- 2>&- & echo $!)"]);
-new ProcessScope({ killOnExit: name !== "keeps" }).add(child.handle);
+const scope = new ProcessScope({ killOnExit: name !== "keeps" });
+const wrapper = scope.guarantees.envless ? "env -i" : "";
+const script = `read go; (${wrapper} setsid sleep 600 >&- 2>&- & echo $!)`;
+const child = start(["sh", "-c", script], { env: { ...process.env, ...scope.env } });
+scope.add(child.handle);
 child.send("go");
 const daemon = await child.line();
 await child.exited;

@@ -52,7 +52,7 @@ export function endsDaemonsAndNoOthers() {
     );
     await reaped(child);
     for (const [each, count] of [[scope, 2], [second, 1]] as const) {
-      await until("the middles have gone", () => pidsOf(each.members()).length === count, 120_000);
+      await until("the middles have gone", () => pidsOf(each.members()).length === count, 60_000);
     }
     await assertEnds(scope, [ours, plain], [theirs, neverAdded]);
     await assertEnds(second, [theirs], [neverAdded]);
@@ -149,10 +149,13 @@ export function findsProcessesByTheirFacts() {
 }
 
 /** Runs owner.ts, and gives the milliseconds from its SIGKILL until the server's port is free. */
-export function takesItsServerAlongWhenKilled(command?: (server: string[]) => string[]) {
+export function takesItsServerAlongWhenKilled(
+  command: (server: string[], folder: string) => string[],
+  detached = true,
+) {
   return withStage(async ({ folder, report }) => {
     const server = actorCommand(folder, { name: "server", listens: true });
-    const args = [folder, JSON.stringify(command?.(server) ?? server)];
+    const args = [folder, JSON.stringify(command(server, folder)), `${detached}`];
     const [file, ...rest] = scriptCommand(projectPath("tests/process/scope/owner.ts"), args);
     const owner = spawn(file, rest, { stdio: "ignore" });
     try {

@@ -11,7 +11,7 @@ import { Process, ProcessScope } from "../../../mod.ts";
 import { start, until, withFolder } from "../../support/children.ts";
 import { withPuppet } from "../../support/puppet.ts";
 import { projectPath, scriptCommand } from "../../support/runtime.ts";
-import * as portable from "./portable.ts";
+import { takesItsServerAlongWhenKilled } from "./portable.ts";
 import { gated, runs, untilGone } from "./sandbox.ts";
 import { envOf, pidsOf, portIsFree } from "./stage.ts";
 
@@ -181,19 +181,20 @@ export function holdForever(pid: number) {
 
 /** Gives the milliseconds from the caller's SIGKILL until the port is free. */
 export function npmRunDev() {
-  return withFolder((folder) =>
-    portable.takesItsServerAlongWhenKilled((server) => {
-      const dev = server.map((word) => `'${word}'`).join(" ");
-      fs.writeFileSync(join(folder, "package.json"), JSON.stringify({ scripts: { dev } }));
-      const quiet = ["--no-update-notifier", "--cache", folder];
-      return ["npm", "--prefix", folder, ...quiet, "run", "dev"];
-    })
-  );
+  return takesItsServerAlongWhenKilled((server, folder) => {
+    const dev = server.map((word) => `'${word}'`).join(" ");
+    fs.writeFileSync(join(folder, "package.json"), JSON.stringify({ scripts: { dev } }));
+    return ["npm", "--prefix", folder, "--no-update-notifier", "--cache", folder, "run", "dev"];
+  });
 }
 
 /** The child founds its group only after it was added, and the server is another process in it. */
 export function groupFoundedLater() {
-  return portable.takesItsServerAlongWhenKilled((server) => ["timeout", "600", ...server]);
+  const script = 'until [ -e "$0/owner" ]; do sleep 0.02; done; exec timeout 600 "$@"';
+  return takesItsServerAlongWhenKilled(
+    (server, folder) => ["sh", "-c", script, folder, ...server],
+    false,
+  );
 }
 
 export interface Ending {

@@ -34,7 +34,7 @@ function stageIn(folder: string) {
   /** What an actor reported when it was ready. */
   async function report(name: string): Promise<{ pid: number; port: number }> {
     const file = join(folder, name);
-    await until(`${name} is ready`, () => fs.existsSync(file), 120_000);
+    await until(`${name} is ready`, () => fs.existsSync(file), 60_000);
     return JSON.parse(fs.readFileSync(file, "utf8"));
   }
   return {
@@ -59,7 +59,7 @@ export function withStage<T>(use: (stage: Stage) => Promise<T>) {
 }
 
 export function reaped(child: ReturnType<typeof spawn>) {
-  return until("the child is reaped", () => (child.exitCode ?? child.signalCode) !== null, 120_000);
+  return until("the child is reaped", () => (child.exitCode ?? child.signalCode) !== null, 60_000);
 }
 
 export function isAlive(process: Process) {
