@@ -88,7 +88,6 @@ export const PUBLISHED_CONSTANTS = {
   ThreadTimes: 1,
   ThreadImpersonationToken: 5,
   ObjectNameInformation: 1,
-  ObjectTypeInformation: 2,
   TokenUser: 1,
   ProcessorInformation: 11,
   RelationProcessorCore: 0,

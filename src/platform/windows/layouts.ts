@@ -309,7 +309,6 @@ const NATIVE_STRUCTS = {
     access: u32(24, "GrantedAccess"),
     type: u16(30, "ObjectTypeIndex"),
   }),
-  objectType: layout("OBJECT_TYPE_INFORMATION", 104, { index: u8(90, "TypeIndex") }),
   volumeName: layout("FILE_VOLUME_NAME_INFORMATION", 8, {
     length: u32(0, "DeviceNameLength"),
     name: u16(4, "DeviceName"),

@@ -7,7 +7,7 @@ import { oncePerKey } from "../../memo.ts";
 import type { Connection, ConnectionKind } from "../../types/network.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
-import { control, deviceName, objectName } from "./files.ts";
+import { control, deviceName } from "./files.ts";
 import { type HeldFile, mapHeldFiles } from "./process/handles.ts";
 import { type Entry, Snapshot } from "./process/snapshot.ts";
 import { WindowsSubject } from "./process/subject.ts";
@@ -15,16 +15,13 @@ import { parseSocketAddress, socketTables } from "./socket_tables.ts";
 import { failed } from "./status.ts";
 
 /** The driver behind every socket. */
-const SOCKET_DEVICE = /^\\Device\\Afd(\\|$)/i;
+const SOCKET_DEVICE = /^\\Device\\Afd$/i;
 /** The size of a `sockaddr_storage`. */
 const ADDRESS_BYTES = 128;
 
 /** As System Informer reads it (PhAfdQueryAddress in phlib/nativesocket.c). Null for no socket. */
 function localAddress(windows: Windows, { file, probe }: HeldFile): string | null {
-  const device = deviceName(windows, file);
-  if (device !== null && !SOCKET_DEVICE.test(device)) return null;
-  if (probe() !== "answered") return null;
-  if (!SOCKET_DEVICE.test(device ?? objectName(windows, file) ?? "")) return null;
+  if (!SOCKET_DEVICE.test(deviceName(windows, file) ?? "") || probe() !== "answered") return null;
   const reply = allocate(ADDRESS_BYTES);
   if (failed(control(windows, file, C.IOCTL_AFD_GET_ADDRESS, reply))) return null;
   const local = parseSocketAddress(reply);

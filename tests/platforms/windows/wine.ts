@@ -163,7 +163,9 @@ export async function testsUnderWine(
     fs.writeFileSync(report, "");
     const [verb, filter, ...flags] = {
       node: ["--no-warnings", "--test-name-pattern", "--test-reporter=junit"]
-        .concat(`--test-reporter-destination=${destination}`),
+        .concat(`--test-reporter-destination=${destination}`)
+        // The report is written at the end, so only this shows how far a run that hangs has come.
+        .concat("--test-reporter=spec", "--test-reporter-destination=stdout"),
       deno: ["test", "--filter", `--junit-path=${destination}`],
       bun: ["test", "--test-name-pattern", "--reporter=junit", `--reporter-outfile=${destination}`],
     }[runtime];

@@ -12,9 +12,9 @@ import { createEvent, functionAddress, type Handle, signalledWithin } from "../n
 import { check, silentFailure } from "../status.ts";
 
 /** How long a file may take to answer. */
-const ANSWER_MS = 250;
+const ANSWER_MS = 500;
 /** How long a thread may take to start or to end. */
-const THREAD_MS = 30_000;
+const THREAD_MS = 10_000;
 
 /** What the threads write. It is never freed, because one that will not end may write later. */
 const facts = new Struct(STRUCTS.fileFacts);
@@ -71,7 +71,7 @@ class HelperThread {
     const { NtSetEvent, NtClose } = this.#windows.ntdll();
     if (this.#thread !== 0n) {
       NtSetEvent(this.#go, null);
-      const ended = signalledWithin(this.#windows, this.#thread, ANSWER_MS);
+      const ended = signalledWithin(this.#windows, this.#thread, THREAD_MS);
       NtClose(this.#thread);
       // A thread that lingers may still use the events, whose numbers must not be given out again.
       if (!ended) return;

@@ -1,14 +1,16 @@
 // The files, pipes and sockets that a process holds. Windows tells nothing about another process's
 // handle, so each is copied into this process for as long as it is looked at.
 
-import { Struct } from "../../../ffi/struct.ts";
+import type { Struct } from "../../../ffi/struct.ts";
+import { oncePerKey } from "../../../memo.ts";
+import { ownPid } from "../../../runtime/host.ts";
 import { C } from "../constants.ts";
 import type { Windows } from "../context.ts";
 import { openPath } from "../files.ts";
 import { STRUCTS } from "../layouts.ts";
 import { closing, CURRENT_PROCESS, type Handle, opened } from "../native.ts";
 import { queryGrowing, tableRows } from "../native.ts";
-import { check, isUnknownRequest, statusError } from "../status.ts";
+import { failed, isUnknownRequest, silentFailure, statusError } from "../status.ts";
 import { closeStuckFile, FileProbe, type ProbeResult } from "./file_probe.ts";
 import type { WindowsSubject } from "./subject.ts";
 
@@ -16,44 +18,45 @@ const ACTION = "listing its handles";
 
 type HandleRecord = Struct<"value" | "access" | "type">;
 
-/** Windows numbers its types of object at boot, so the number is read from a file of our own. */
-function fileTypeIndex(windows: Windows): number {
-  const path = "\\\\.\\NUL";
-  const file = openPath(windows, path);
-  if (typeof file === "number") throw statusError(file, "NtOpenFile", { path });
-  const { status, bytes } = closing(windows, file, () =>
-    queryGrowing(
-      256,
-      (...output) => windows.ntdll().NtQueryObject(file, C.ObjectTypeInformation, ...output),
-    ));
-  check(status, "NtQueryObject");
-  return new Struct(STRUCTS.objectType, bytes).number("index");
-}
-
 /** Wine lists handles only for the whole system. */
-function handlesFromSystem({ windows, pid }: WindowsSubject): HandleRecord[] {
+function handlesFromSystem(windows: Windows, pid: number): HandleRecord[] | number {
   const { NtQuerySystemInformation } = windows.ntdll();
   const { status, bytes } = queryGrowing(
     2 ** 18,
     (...output) => NtQuerySystemInformation(C.SystemExtendedHandleInformation, ...output),
   );
-  check(status, "NtQuerySystemInformation");
+  if (failed(status)) return status;
   return tableRows(STRUCTS.systemHandles, STRUCTS.systemHandle, bytes)
     .filter((handle) => handle.number("pid") === pid);
 }
 
-function handlesOf(subject: WindowsSubject, process: Handle): HandleRecord[] {
-  const { NtQueryInformationProcess } = subject.windows.ntdll();
+/** A process's handles, or the status with which the query failed. */
+function handlesOf(windows: Windows, pid: number, process: Handle): HandleRecord[] | number {
+  const { NtQueryInformationProcess } = windows.ntdll();
   const { status, bytes } = queryGrowing(
     2 ** 15,
     (...output) => NtQueryInformationProcess(process, C.ProcessHandleInformation, ...output),
   );
-  if (isUnknownRequest(status)) return handlesFromSystem(subject);
-  subject.check(status, "NtQueryInformationProcess", ACTION);
+  if (isUnknownRequest(status)) return handlesFromSystem(windows, pid);
+  if (failed(status)) return status;
   // For a process without a table of handles, such as Registry, nothing is written.
   if (bytes.length < STRUCTS.processHandles.size) return [];
   return tableRows(STRUCTS.processHandles, STRUCTS.processHandle, bytes);
 }
+
+/** Windows numbers its types of object at boot, so the number is read from a file of our own. */
+function findFileType(windows: Windows): number {
+  const path = "\\\\.\\NUL";
+  const file = openPath(windows, path);
+  if (typeof file === "number") throw statusError(file, "NtOpenFile", { path });
+  const own = closing(windows, file, () => handlesOf(windows, ownPid(), CURRENT_PROCESS));
+  if (typeof own === "number") throw statusError(own, "NtQueryInformationProcess");
+  const record = own.find((handle) => handle.bigint("value") === file);
+  if (record === undefined) throw silentFailure("NtQueryInformationProcess");
+  return record.number("type");
+}
+
+const fileTypeOf = oncePerKey(findFileType);
 
 export interface HeldFile {
   /** The handle's value in its own process. */
@@ -74,8 +77,11 @@ export function mapHeldFiles<T>(
   const { windows } = subject;
   const { NtDuplicateObject, NtClose } = windows.ntdll();
   const process = subject.handle(ACTION, C.PROCESS_QUERY_INFORMATION | C.PROCESS_DUP_HANDLE);
-  const records = handlesOf(subject, process);
-  const fileType = fileTypeIndex(windows);
+  const records = handlesOf(windows, subject.pid, process);
+  if (typeof records === "number") {
+    throw subject.error(records, "NtQueryInformationProcess", ACTION);
+  }
+  const fileType = fileTypeOf(windows);
   const prober = new FileProbe(windows);
 
   function visit(record: HandleRecord): T | null {

@@ -9,6 +9,7 @@
 #undef WIN32_NO_STATUS
 #include <iphlpapi.h>
 #include <ntstatus.h>
+#include <psapi.h>
 #include <wchar.h>
 #include <winternl.h>
 
@@ -68,6 +69,7 @@ static NTSTATUS list_processes(char *out, ULONG room, ULONG *needed) {
           .UserTime.QuadPart = SECOND,
           .KernelTime.QuadPart = SECOND / 2,
           .ClientId.UniqueThread = (HANDLE)(10 * process->pid + 4 * (state - process->threads)),
+          .ContextSwitchCount = 3000000000,
           .State = *state == 'R' ? StateRunning : *state == 'T' ? StateTerminated : StateWait,
           .WaitReason = *state == 'W' ? UserRequest : Suspended,
       };
@@ -75,6 +77,8 @@ static NTSTATUS list_processes(char *out, ULONG room, ULONG *needed) {
     *record = (SYSTEM_PROCESS_INFORMATION){
         .NextEntryOffset = index + 1 < COUNT(PROCESSES) ? stride : 0,
         .NumberOfThreads = strlen(process->threads),
+        // These are WorkingSetPrivateSize, and HardFaultCount before another count.
+        .Reserved = {{.QuadPart = 1LL << 32}, {.LowPart = 30, .HighPart = 99}},
         .CreateTime.QuadPart = process->born ? BOOT + process->born * SECOND : 0,
         .UserTime.QuadPart = 500 * SECOND,
         .KernelTime.QuadPart = SECOND / 4,
@@ -82,7 +86,11 @@ static NTSTATUS list_processes(char *out, ULONG room, ULONG *needed) {
         .UniqueProcessId = (HANDLE)process->pid,
         .InheritedFromUniqueProcessId = (HANDLE)process->ppid,
         .HandleCount = 77,
-        .VirtualMemoryCounters = {.WorkingSetSize = 5LL << 30, .VirtualSize = 2LL << 40},
+        .VirtualMemoryCounters = {.WorkingSetSize = 5LL << 30,
+                                  .PeakWorkingSetSize = 6LL << 30,
+                                  .PagefileUsage = 7LL << 30,
+                                  .VirtualSize = 2LL << 40,
+                                  .PageFaultCount = 10},
         .IoCounters = IO,
     };
   }
@@ -107,7 +115,8 @@ DWORD big_QueryDosDeviceW(const wchar_t *name, wchar_t *out, DWORD room) {
 NTSTATUS big_NtQuerySystemInformation(ULONG class, void *out, ULONG room, ULONG *needed) {
   SYSTEM_BASIC_INFORMATION basics = {.PhysicalPageSize = 4096};
   SYSTEM_TIMEOFDAY_INFORMATION day = {.BootTime.QuadPart = BOOT};
-  SYSTEM_PERFORMANCE_INFORMATION totals = {.ContextSwitches = 4000000000, .SystemCalls = 12};
+  SYSTEM_PERFORMANCE_INFORMATION totals = {
+      .ContextSwitches = 4000000000, .SystemCalls = 12, .NonPagedPoolUsage = 1 << 21};
   SYSTEM_PAGEFILE_INFORMATION files[3] = {{2 * sizeof *files, 1 << 20, 100}, {}, {0, 1 << 21, 28}};
   switch (class) {
   case SystemBasicInformation: return reply(&basics, sizeof basics, out, room, needed);
@@ -185,6 +194,59 @@ NTSTATUS big_NtOpenProcess(const void **handle, ULONG access, void *attributes, 
   return STATUS_INVALID_CID;
 }
 
+NTSTATUS big_NtOpenThread(void) { return STATUS_ACCESS_DENIED; }
+
+// The caller is an ordinary user.
+NTSTATUS big_NtOpenThreadToken(void) { return STATUS_NO_TOKEN; }
+NTSTATUS big_RtlImpersonateSelf(void) { return STATUS_SUCCESS; }
+NTSTATUS big_RtlAdjustPrivilege(void) { return STATUS_PRIVILEGE_NOT_HELD; }
+NTSTATUS big_NtSetInformationThread(void) { return STATUS_SUCCESS; }
+
+BOOL big_GlobalMemoryStatusEx(MEMORYSTATUSEX *status) {
+  status->ullTotalPhys = 1LL << 40;
+  return TRUE;
+}
+
+#define HEAP_AT 0x10000ULL
+#define IMAGE_AT 0x7ff000000000ULL
+
+/** 3,000 private pages, and two of the program, of which one is in other working sets too. */
+static NTSTATUS list_pages(PSAPI_WORKING_SET_INFORMATION *list, SIZE_T room) {
+  typedef PSAPI_WORKING_SET_BLOCK Block;
+  Block *pages = list->WorkingSetInfo;
+  list->NumberOfEntries = 3002;
+  if (room < sizeof *list + 3001 * sizeof *pages) return STATUS_INFO_LENGTH_MISMATCH;
+  pages[0] = (Block){.VirtualPage = (IMAGE_AT >> 12) + 15, .Shared = 1, .ShareCount = 7};
+  pages[1] = (Block){.VirtualPage = IMAGE_AT >> 12, .Shared = 1, .ShareCount = 1, .Protection = 31};
+  for (int page = 0; page < 3000; page++)
+    pages[2 + page] = (Block){.VirtualPage = (HEAP_AT >> 12) + page, .Protection = 4};
+  return STATUS_SUCCESS;
+}
+
+NTSTATUS big_NtQueryVirtualMemory(HANDLE process, ULONG_PTR address, ULONG class, void *out,
+                                  SIZE_T room, SIZE_T *needed) {
+  static const struct { ULONG_PTR start, end; DWORD state, protection, type; } REGIONS[] = {
+      {0, HEAP_AT, MEM_FREE, PAGE_NOACCESS},
+      {HEAP_AT, 0x2010000, MEM_COMMIT, PAGE_READWRITE, MEM_PRIVATE},
+      {0x2010000, IMAGE_AT, MEM_FREE, PAGE_NOACCESS},
+      {IMAGE_AT, IMAGE_AT + 0x10000, MEM_COMMIT, PAGE_EXECUTE_READ, MEM_IMAGE},
+  };
+  if (class == 1) return list_pages(out, room);
+  if (class == 2) {
+    *(UNICODE_STRING *)out = place((UNICODE_STRING *)out + 1, L"\\Device\\HarddiskVolume3\\open.exe");
+    return STATUS_SUCCESS;
+  }
+  for (typeof(*REGIONS) *at = REGIONS; at < REGIONS + COUNT(REGIONS); at++) {
+    if (address >= at->end) continue;
+    *(MEMORY_BASIC_INFORMATION *)out = (MEMORY_BASIC_INFORMATION){
+        .BaseAddress = (void *)at->start, .AllocationBase = (void *)at->start,
+        .RegionSize = at->end - at->start, .State = at->state,
+        .Protect = at->protection, .Type = at->type};
+    return STATUS_SUCCESS;
+  }
+  return STATUS_INVALID_PARAMETER;
+}
+
 NTSTATUS big_NtClose(HANDLE handle) { return STATUS_SUCCESS; }
 
 NTSTATUS big_NtWaitForSingleObject(HANDLE handle, BOOLEAN alertable, void *timeout) {
@@ -193,8 +255,13 @@ NTSTATUS big_NtWaitForSingleObject(HANDLE handle, BOOLEAN alertable, void *timeo
 
 /** An empty mask stands for every group. */
 static GROUP_AFFINITY affinity;
+static ULONG io_priority = 2;
 
 NTSTATUS big_NtSetInformationProcess(HANDLE handle, ULONG class, void *in, ULONG length) {
+  if (class == ProcessIoPriority && length == sizeof io_priority) {
+    io_priority = *(ULONG *)in;
+    return STATUS_SUCCESS;
+  }
   if (class != ProcessAffinityMask || length != sizeof affinity) return STATUS_INVALID_PARAMETER;
   affinity = *(GROUP_AFFINITY *)in;
   return STATUS_SUCCESS;
@@ -213,6 +280,9 @@ NTSTATUS big_NtQueryInformationProcess(const struct process *process, ULONG clas
   case ProcessTimes: return reply(&times, sizeof times, out, room, needed);
   case ProcessBasicInformation: return reply(&basics, sizeof basics, out, room, needed);
   case ProcessIoCounters: return reply(&IO, sizeof IO, out, room, needed);
+  case ProcessIoPriority: return reply(&io_priority, sizeof io_priority, out, room, needed);
+  case ProcessVmCounters:
+    return reply(&(VM_COUNTERS){.PagefileUsage = 1LL << 33}, sizeof(VM_COUNTERS), out, room, needed);
   case ProcessHandleCount: return reply(&handles, sizeof handles, out, room, needed);
   case ProcessGroupInformation:
     return affinity.Mask ? reply(&affinity.Group, sizeof affinity.Group, out, room, needed)
@@ -256,7 +326,28 @@ DWORD big_GetIfTable2(MIB_IF_TABLE2 **out) {
       .OutUcastPkts = 20,      .OutNUcastPkts = 4,
       .InErrors = 5,           .OutErrors = 6,
       .InDiscards = 7,         .OutDiscards = 8,
+      .InterfaceLuid.Value = 1ULL << 60 | 1,
+      .OperStatus = IfOperStatusUp,
+      .AccessType = NET_IF_ACCESS_BROADCAST,
+      .Mtu = 9000,
+      .TransmitLinkSpeed = -1,
+      .PhysicalAddressLength = 6,
+      .PhysicalAddress = {2, 0, 10, 0xbc, 0, 1, 0xee},
   };
+  return NO_ERROR;
+}
+
+/** The second address belongs to another interface, whose ID differs in its lowest bit alone. */
+DWORD big_GetUnicastIpAddressTable(ADDRESS_FAMILY family, MIB_UNICASTIPADDRESS_TABLE **out) {
+  typedef MIB_UNICASTIPADDRESS_ROW Row;
+  Row *rows = (*out = calloc(1, offsetof(MIB_UNICASTIPADDRESS_TABLE, Table[3])))->Table;
+  (*out)->NumEntries = 3;
+  rows[0] = (Row){.Address.Ipv4 = {AF_INET, 0, {{{192, 0, 2, 7}}}}, .OnLinkPrefixLength = 26};
+  rows[1] = rows[0];
+  rows[2] = (Row){.Address.Ipv6 = {AF_INET6, .sin6_addr = {{{0xfe, 0x80, [15] = 9}}}},
+                  .OnLinkPrefixLength = 64};
+  rows[0].InterfaceLuid.Value = rows[2].InterfaceLuid.Value = 1ULL << 60 | 1;
+  rows[1].InterfaceLuid.Value = 1ULL << 60;
   return NO_ERROR;
 }
 

@@ -1,5 +1,7 @@
 // Independent answers, from Win32's documented calls where there are any.
 
+#include <winsock2.h>
+
 #include <windows.h>
 
 #include <psapi.h>
@@ -19,16 +21,38 @@ int split_line(const wchar_t *line, wchar_t *out) {
   return length;
 }
 
+static SYSTEM_HANDLE_INFORMATION *all_handles(void) {
+  static char list[1 << 22];
+  return NtQuerySystemInformation(SystemHandleInformation, list, sizeof list, NULL) ? 0 : (void *)list;
+}
+
 /** Wine counts no handles for a process, but does list them. */
 int count_own_handles(void) {
-  static char list[1 << 22];
-  SYSTEM_HANDLE_INFORMATION *handles = (void *)list;
-  if (NtQuerySystemInformation(SystemHandleInformation, list, sizeof list, NULL)) return -1;
+  SYSTEM_HANDLE_INFORMATION *handles = all_handles();
+  if (!handles) return -1;
   int count = 0;
   for (SYSTEM_HANDLE_ENTRY *at = handles->Handle; at < handles->Handle + handles->Count; at++) {
     count += at->OwnerPid == GetCurrentProcessId();
   }
   return count;
+}
+
+/** PROCESS_HANDLE_SNAPSHOT_INFORMATION, as System Informer's phnt describes it. */
+struct handle_snapshot {
+  ULONG_PTR count, reserved;
+  struct { ULONG_PTR value, handles, pointers; ULONG access, type, attributes, reserved; } rows[];
+};
+
+/** Answers ProcessHandleInformation, which Wine does not know. */
+NTSTATUS snapshot_handles(DWORD pid, struct handle_snapshot *out, ULONG *needed) {
+  SYSTEM_HANDLE_INFORMATION *handles = all_handles();
+  for (SYSTEM_HANDLE_ENTRY *at = handles->Handle; at < handles->Handle + handles->Count; at++) {
+    if (at->OwnerPid != pid) continue;
+    out->rows[out->count++] =
+        (typeof(*out->rows)){.value = at->HandleValue, .access = at->AccessMask, .type = at->ObjectType};
+  }
+  *needed = offsetof(struct handle_snapshot, rows) + out->count * sizeof *out->rows;
+  return 0;
 }
 
 int list_pids(DWORD *out) {
@@ -68,6 +92,58 @@ HANDLE start(wchar_t *line) {
   CloseHandle(child.hThread);
   return child.hProcess;
 }
+
+BOOL is_socket(SOCKET handle) {
+  struct sockaddr_storage address;
+  WSAStartup(MAKEWORD(2, 2), &(WSADATA){0});
+  return getsockname(handle, (void *)&address, &(int){sizeof address}) == 0;
+}
+
+static BOOL may_debug(HANDLE token) {
+  PRIVILEGE_SET wanted = {1, PRIVILEGE_SET_ALL_NECESSARY};
+  BOOL enabled = FALSE;
+  LookupPrivilegeValueA(NULL, SE_DEBUG_NAME, &wanted.Privilege[0].Luid);
+  PrivilegeCheck(token, &wanted, &enabled);
+  CloseHandle(token);
+  return enabled;
+}
+
+/** 1 or 0 as this thread's own token has SeDebugPrivilege on or off, and -1 if it has no token. */
+int thread_may_debug(void) {
+  HANDLE token;
+  return OpenThreadToken(GetCurrentThread(), TOKEN_QUERY, TRUE, &token) ? may_debug(token) : -1;
+}
+
+int process_may_debug(void) {
+  HANDLE token;
+  return OpenProcessToken(GetCurrentProcess(), TOKEN_QUERY, &token) && may_debug(token);
+}
+
+/** As GetFileInformationByHandle on a file whose lock is held, for the file that is named "r+". */
+static BOOL WINAPI describe_or_block(HANDLE file, BY_HANDLE_FILE_INFORMATION *facts) {
+  wchar_t path[1024];
+  DWORD length = GetFinalPathNameByHandleW(file, path, 1024, 0);
+  if (length > 3 && !wcscmp(path + length - 3, L"\\r+")) Sleep(INFINITE);
+  return GetFileInformationByHandle(file, facts);
+}
+
+void *blocking_probe(void) { return describe_or_block; }
+
+/** Wine has no HeapSummary, so this adds up a walk of the heap. */
+BOOL summarize_heap(HANDLE heap, DWORD flags, HEAP_SUMMARY *summary) {
+  PROCESS_HEAP_ENTRY entry = {0};
+  if (summary->cb != sizeof *summary || !HeapLock(heap)) return FALSE;
+  while (HeapWalk(heap, &entry)) {
+    if (entry.wFlags & (PROCESS_HEAP_REGION | PROCESS_HEAP_UNCOMMITTED_RANGE)) continue;
+    summary->cbCommitted += entry.cbData;
+    if (entry.wFlags & PROCESS_HEAP_ENTRY_BUSY) summary->cbAllocated += entry.cbData;
+  }
+  return HeapUnlock(heap);
+}
+
+void *take_from_heap(size_t size) { return HeapAlloc(GetProcessHeap(), 0, size); }
+
+void return_to_heap(void *block) { HeapFree(GetProcessHeap(), 0, block); }
 
 static DWORD WINAPI nothing(void *unused) { return 0; }
 

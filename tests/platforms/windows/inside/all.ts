@@ -7,4 +7,7 @@ import "./races.ts";
 import "./handles.ts";
 import "./system.ts";
 import "./records.ts";
+import "./faults.ts";
+import "./holdings.ts";
+import "./devices.ts";
 import "./cli.ts";

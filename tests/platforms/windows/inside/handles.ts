@@ -1,26 +1,14 @@
 // Every call closes what it opened, also when it fails.
 
-import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { AccessDenied, diskUsage, HostpulseError, processTable } from "../../../../mod.ts";
-import { TimeoutExpired, waitProcs } from "../../../../mod.ts";
+import { TimeoutExpired, Unsupported, waitProcs } from "../../../../mod.ts";
 import { backend } from "../../../../src/platform/select.ts";
 import { PROCESS_FIELDS } from "../../../../src/process/rows.ts";
 import { FEATURES } from "../../../contract/features.ts";
-import { until } from "../../../support/children.ts";
 import { test } from "../../../support/test.ts";
-import { withStage, witness } from "./support.ts";
-
-const ROUNDS = 10;
-
-async function assertLevel(what: string, act: () => unknown) {
-  // The first call may load a library or start a thread.
-  await act();
-  const before = witness.count_own_handles();
-  assert(before > 0);
-  for (let round = 0; round < ROUNDS; round++) await act();
-  // A wait's handles are closed once its thread has returned.
-  await until(`${what} has closed its handles`, () => witness.count_own_handles() <= before, 5000);
-}
+import { unservedByWine } from "../../../support/wine.ts";
+import { assertLevel, withStage, witness } from "./support.ts";
 
 test("the witness sees a handle that is left open", () =>
   withStage(async ({ start }) => {
@@ -38,7 +26,8 @@ test("no call of the API leaves a handle open", async () => {
       try {
         await feature.attempt();
       } catch (error) {
-        if (!(error instanceof TimeoutExpired)) throw error;
+        const isUnserved = error instanceof Unsupported && unservedByWine().includes(name);
+        if (!(error instanceof TimeoutExpired) && !isUnserved) throw error;
       }
     });
   }

@@ -3,30 +3,31 @@
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import * as api from "../../../../mod.ts";
 import { AccessDenied, Process } from "../../../../mod.ts";
-import { lazyLibrary } from "../../../../src/ffi/library.ts";
-import type { LibrarySpec, SymbolTable } from "../../../../src/ffi/symbols.ts";
 import { IPHLPAPI, KERNEL32, NTDLL } from "../../../../src/platform/windows/symbols.ts";
 import { pidsOf } from "../../../contract/contract.ts";
 import { test } from "../../../support/test.ts";
-import { program, withLibraries } from "./support.ts";
-
-/** A function that the stand-in lacks is null, so that no call gets through to a real process. */
-function standIn<T extends SymbolTable>({ symbols }: LibrarySpec<T>) {
-  const entries = Object.entries(symbols)
-    .map(([name, symbol]) => [name, { ...symbol, name: `big_${name}`, optional: true }]);
-  return lazyLibrary<T>({
-    names: [program("big_machine.dll")],
-    symbols: Object.fromEntries(entries),
-  });
-}
+import { standIn, withLibraries } from "./support.ts";
 
 function onBigMachine(name: string, body: () => unknown) {
-  const [ntdll, kernel32, iphlpapi] = [standIn(NTDLL), standIn(KERNEL32), standIn(IPHLPAPI)];
+  const dll = "big_machine.dll";
+  const [ntdll, kernel32, iphlpapi] = [
+    standIn(dll, NTDLL),
+    standIn(dll, KERNEL32),
+    standIn(dll, IPHLPAPI),
+  ];
   test(`C records: ${name}`, () => withLibraries({ ntdll, kernel32, iphlpapi }, body));
 }
 
 const BOOT = Date.UTC(2024, 0, 1);
-const IO = { readCount: 1, writeCount: 2, readBytes: 5 * 2 ** 32, writeBytes: 6 * 2 ** 32 };
+const [READ, WRITTEN] = [5 * 2 ** 32, 6 * 2 ** 32];
+const IO = {
+  readCount: 1,
+  writeCount: 2,
+  readBytes: READ,
+  writeBytes: WRITTEN,
+  readChars: READ,
+  writeChars: WRITTEN,
+};
 const range = (first: number, count: number) =>
   Array.from({ length: count }, (_, at) => first + at);
 
@@ -40,7 +41,7 @@ onBigMachine("130 CPUs in three groups are all counted, and no time twice", () =
   assertEquals(cpus.map(({ user }) => user), range(0, 130));
   const { user, system, idle, irq, softirq } = api.cpuTimes();
   assertEquals([user, system, idle, irq, softirq], [8385, 7 * 130, 130_000, 130, 2 * 130]);
-  assertEquals(api.physicalCpuCount(), 65);
+  assertEquals([api.cpuCount(), api.physicalCpuCount()], [130, 65]);
   assertEquals(api.cpuStats(), {
     ctxSwitches: 4e9,
     interrupts: 130 * 3e9,
@@ -130,6 +131,64 @@ onBigMachine("times, I/O, handles and a long command line come through a handle"
   assertEquals([process.ioCounters(), process.numFds()], [IO, 88]);
   assertEquals(Object.values(process.cpuTimes()), [3, 2, null, null]);
   assertEquals(process.cmdline(), ["open.exe", "a b", "x".repeat(2000)]);
+});
+
+onBigMachine("faults, switches and private memory come from the snapshot", () => {
+  const process = new Process(100);
+  // The count of all faults has wrapped, and is below that of the hard ones.
+  assertEquals(process.pageFaults(), { minor: 2 ** 32 - 20, major: 30 });
+  assertEquals(process.contextSwitches(), { total: 6e9, voluntary: null, involuntary: null });
+  const { footprint, peakRss, anonymous, uss } = process.memoryDetails();
+  assertEquals([footprint, peakRss, anonymous, uss], [7 * 2 ** 30, 6 * 2 ** 30, 2 ** 32, null]);
+  assertThrows(() => process.memoryMaps(), AccessDenied);
+});
+
+onBigMachine("a working set that outgrows the buffer is counted, in all and for each map", () => {
+  const process = new Process(400);
+  const { footprint, uss, anonymous, pss } = process.memoryDetails();
+  assertEquals([footprint, uss, anonymous, pss], [2 ** 33, 3001 * 4096, 3000 * 4096, null]);
+  assertEquals(process.memoryMaps().map(Object.values), [
+    [0x10000n, 0x2010000n, "rw-p", null, 3000 * 4096, null, 3000 * 4096, null],
+    [0x7ff000000000n, 0x7ff000010000n, "r-xp", "C:\\open.exe", 2 * 4096, null, 4096, null],
+  ]);
+});
+
+onBigMachine("each I/O priority becomes the nearest of Windows' own", () => {
+  const process = new Process(400);
+  const cases = [
+    [{ class: "idle" }, { class: "idle", level: null }],
+    [{ class: "best-effort", level: 5 }, { class: "best-effort", level: 7 }],
+    [{ class: "best-effort", level: 0 }, { class: "best-effort", level: 4 }],
+    [{ class: "idle" }, { class: "idle", level: null }],
+    [{ class: "none" }, { class: "best-effort", level: 4 }],
+  ] as const;
+  for (const [asked, expected] of cases) {
+    process.setIoPriority(asked);
+    assertEquals(process.ioPriority(), expected);
+  }
+  assertThrows(() => process.setIoPriority({ class: "realtime" }), AccessDenied);
+  assertThrows(() => new Process(100).ioPriority(), AccessDenied);
+  assertEquals(process.ioPriority(), { class: "best-effort", level: 4 });
+});
+
+onBigMachine("wired memory is the non-paged pool", () => {
+  assertEquals(api.virtualMemory().wired, 2 ** 21 * 4096);
+});
+
+onBigMachine("an interface has its own addresses, and no speed that its driver lacks", () => {
+  assertEquals(api.netInterfaces(), [{
+    name: "Réseau",
+    up: true,
+    loopback: false,
+    mtu: 9000,
+    speed: null,
+    duplex: null,
+    mac: "02:00:0a:bc:00:01",
+    addresses: [
+      { family: "ipv4", address: "192.0.2.7", prefixLength: 26, broadcast: "192.0.2.63" },
+      { family: "ipv6", address: "fe80::9", prefixLength: 64, broadcast: null },
+    ],
+  }]);
 });
 
 onBigMachine("a socket table that outgrows the buffer is read whole", () => {

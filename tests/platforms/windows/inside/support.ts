@@ -8,10 +8,14 @@ import { join } from "node:path";
 import process from "node:process";
 import { Process } from "../../../../mod.ts";
 import { lazyLibrary } from "../../../../src/ffi/library.ts";
+import { Struct } from "../../../../src/ffi/struct.ts";
 import type { Bound, LibrarySpec, SymbolTable } from "../../../../src/ffi/symbols.ts";
 import { useBackend } from "../../../../src/platform/select.ts";
 import { windowsBackend } from "../../../../src/platform/windows/backend.ts";
+import { C } from "../../../../src/platform/windows/constants.ts";
 import type { WindowsOptions } from "../../../../src/platform/windows/context.ts";
+import { STRUCTS } from "../../../../src/platform/windows/layouts.ts";
+import type { NTDLL } from "../../../../src/platform/windows/symbols.ts";
 import { encodeWideString } from "../../../../src/platform/windows/wide.ts";
 import { until, withFolder } from "../../../support/children.ts";
 
@@ -26,6 +30,14 @@ export const witness = lazyLibrary({
     created_at: { parameters: ["usize"], result: "f64" },
     working_set: { parameters: ["usize"], result: "f64" },
     affinity_of: { parameters: ["usize"], result: "u32" },
+    snapshot_handles: { parameters: ["u32", "buffer", "buffer"], result: "u32" },
+    is_socket: { parameters: ["usize"], result: "i32" },
+    thread_may_debug: { parameters: [], result: "i32" },
+    process_may_debug: { parameters: [], result: "i32" },
+    blocking_probe: { parameters: [], result: "usize" },
+    summarize_heap: { parameters: ["usize", "u32", "buffer"], result: "i32" },
+    take_from_heap: { parameters: ["usize"], result: "usize" },
+    return_to_heap: { parameters: ["usize"], result: "void" },
     start: { parameters: ["buffer"], result: "usize" },
     start_with_pid: { parameters: ["buffer", "u32"], result: "usize" },
   },
@@ -50,6 +62,17 @@ export async function listening(server: Server) {
 
 export function hasEnded(handle: bigint) {
   return win32.WaitForSingleObject(handle, 0) === 0;
+}
+
+/** Asserts that `act` leaves no handle open. */
+export async function assertLevel(what: string, act: () => unknown, rounds = 10) {
+  // The first call may load a library or start a thread.
+  await act();
+  const before = witness.count_own_handles();
+  assert(before > 0);
+  for (let round = 0; round < rounds; round++) await act();
+  // A wait's handles are closed once its thread has returned.
+  await until(`${what} has closed its handles`, () => witness.count_own_handles() <= before, 5000);
 }
 
 export interface Started {
@@ -115,6 +138,31 @@ export function altered<T extends SymbolTable>(
   const real = lazyLibrary(spec)();
   const library = { ...real, symbols: { ...real.symbols, ...replace(real.symbols) } };
   return () => library;
+}
+
+/** Wine does not say which device serves a file, so this answers in its place. */
+export function namingDevices(
+  real: Bound<typeof NTDLL.symbols>,
+  deviceOf: (file: bigint) => string,
+): Partial<typeof real> {
+  return {
+    NtQueryInformationFile(file, io, reply, size, kind) {
+      if (kind !== C.FileVolumeNameInformation) {
+        return real.NtQueryInformationFile(file, io, reply, size, kind);
+      }
+      const name = encodeWideString(deviceOf(BigInt(file)));
+      new Struct(STRUCTS.volumeName, reply!).set("length", name.length - 2);
+      reply!.set(name, STRUCTS.volumeName.fields.name.offset);
+      return C.STATUS_SUCCESS;
+    },
+  };
+}
+
+/** A C stand-in. A function that it lacks is null, so that no call gets through to a real process. */
+export function standIn<T extends SymbolTable>(dll: string, { symbols }: LibrarySpec<T>) {
+  const entries = Object.entries(symbols)
+    .map(([name, symbol]) => [name, { ...symbol, name: `big_${name}`, optional: true }]);
+  return lazyLibrary<T>({ names: [program(dll)], symbols: Object.fromEntries(entries) });
 }
 
 export async function withLibraries(libraries: Omit<WindowsOptions, "arch">, use: () => unknown) {

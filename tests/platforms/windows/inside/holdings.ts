@@ -1,0 +1,146 @@
+// The files and the memory that a real Windows process holds.
+
+import { assert, assertEquals, assertThrows } from "@std/assert";
+import { basename, join } from "node:path";
+import { AccessDenied, type OpenFile, Process } from "../../../../mod.ts";
+import { Struct } from "../../../../src/ffi/struct.ts";
+import { C } from "../../../../src/platform/windows/constants.ts";
+import { windowsContext } from "../../../../src/platform/windows/context.ts";
+import { objectName } from "../../../../src/platform/windows/files.ts";
+import { STRUCTS } from "../../../../src/platform/windows/layouts.ts";
+import { KERNEL32, NTDLL } from "../../../../src/platform/windows/symbols.ts";
+import { assertAscending } from "../../../contract/contract.ts";
+import { test } from "../../../support/test.ts";
+import {
+  altered,
+  assertLevel,
+  program,
+  win32,
+  withLibraries,
+  withStage,
+  witness,
+} from "./support.ts";
+
+const windows = windowsContext({ arch: "x64" });
+
+/** The subject names each file after its mode. */
+const modes = (files: OpenFile[]) => files.map(({ path }) => basename(path)).sort();
+
+test("open files have their path, mode and position, and no folder, device or pipe is one", () =>
+  withStage(async ({ start, folder }) => {
+    const { process } = await start("files");
+    const files = process.openFiles();
+    assertAscending(files.map(({ fd }) => fd));
+    assertEquals(
+      files.map(({ path, mode, position }) => [path, mode, position]).sort(),
+      [["a+", 0], ["a", 0], ["r+", 0], ["r", 5 * 2 ** 32], ["w", 5]]
+        .map(([mode, position]) => [join(folder, mode as string), mode, position]),
+    );
+    await assertLevel("openFiles", () => process.openFiles());
+    const shut = await start(`protect ${C.PROCESS_QUERY_LIMITED_INFORMATION | C.SYNCHRONIZE}`);
+    assertThrows(() => shut.process.openFiles(), AccessDenied);
+  }));
+
+test("no query that takes a file's lock is made of a pipe", () =>
+  withStage(async ({ start }) => {
+    const { process } = await start("files");
+    const asked = new Set<number>();
+    const ntdll = altered(NTDLL, (real) => {
+      const note = (file: number | bigint) => {
+        const device = new Struct(STRUCTS.device);
+        const io = new Struct(STRUCTS.ioStatus).bytes;
+        real.NtQueryVolumeInformationFile(file, io, device.bytes, 8, C.FileFsDeviceInformation);
+        asked.add(device.number("type"));
+      };
+      return {
+        NtQueryObject(file, kind, ...rest) {
+          if (kind === C.ObjectNameInformation) note(file);
+          return real.NtQueryObject(file, kind, ...rest);
+        },
+        NtQueryInformationFile(file, io, reply, size, kind) {
+          if (kind !== C.FileVolumeNameInformation) note(file);
+          return real.NtQueryInformationFile(file, io, reply, size, kind);
+        },
+        NtQueueApcThread(thread, routine, first, second, third) {
+          // Only the probe has a second argument.
+          if (second) note(first);
+          return real.NtQueueApcThread(thread, routine, first, second, third);
+        },
+      };
+    });
+    await withLibraries({ ntdll }, () => assertEquals(process.openFiles().length, 5));
+    assertEquals([...asked], [C.FILE_DEVICE_DISK_FILE_SYSTEM]);
+  }));
+
+/** With this, the first query about the subject's file "r+" never returns. */
+const blockingKernel32 = () =>
+  altered(KERNEL32, (real) => ({
+    GetProcAddress: (module, name) =>
+      new TextDecoder().decode(name!).startsWith("GetFileInformationByHandle")
+        ? witness.blocking_probe()
+        : real.GetProcAddress(module, name),
+  }));
+
+test("a file that never answers is left out, and leaves no thread or handle behind", () =>
+  withStage(async ({ start }) => {
+    const { process } = await start("files");
+    await withLibraries({ kernel32: blockingKernel32() }, async () => {
+      assertEquals(modes(process.openFiles()), ["a", "a+", "r", "w"]);
+      const threads = new Process().numThreads();
+      await assertLevel("a stuck file", () => process.openFiles(), 3);
+      assert(new Process().numThreads() < threads + 3);
+    });
+  }));
+
+test("a file on a dead server is not even asked for its kind of device", () =>
+  withStage(async ({ start }) => {
+    const { process } = await start("files");
+    const isDead = (file: number | bigint) => objectName(windows, BigInt(file))?.endsWith("\\r+");
+    const ntdll = altered(NTDLL, (real) => ({
+      ...namingDevices(
+        real,
+        (file) => isDead(file) ? "\\Device\\Mup" : "\\Device\\HarddiskVolume1",
+      ),
+      NtQueryVolumeInformationFile(file, ...rest) {
+        assert(!isDead(file), "this query would hang");
+        return real.NtQueryVolumeInformationFile(file, ...rest);
+      },
+    }));
+    await withLibraries({ ntdll, kernel32: blockingKernel32() }, () => {
+      assertEquals(modes(process.openFiles()), ["a", "a+", "r", "w"]);
+    });
+  }));
+
+test("Windows' list of one process's handles gives the same files as Wine's list of all", () =>
+  withStage(async ({ start }) => {
+    const { process } = await start("files");
+    const ntdll = altered(NTDLL, (real) => ({
+      NtQuerySystemInformation: () => C.STATUS_ACCESS_DENIED,
+      NtQueryInformationProcess(handle, kind, reply, size, needed) {
+        if (kind !== C.ProcessHandleInformation) {
+          return real.NtQueryInformationProcess(handle, kind, reply, size, needed);
+        }
+        return witness.snapshot_handles(win32.GetProcessId(handle), reply, needed);
+      },
+    }));
+    const expected = process.openFiles();
+    assertEquals(expected.length, 5);
+    await withLibraries({ ntdll }, () => assertEquals(process.openFiles(), expected));
+  }));
+
+test("maps show reserved, committed and shared memory, and the program", () =>
+  withStage(async ({ start, folder }) => {
+    const { process } = await start("map");
+    const maps = process.memoryMaps();
+    const placed = maps.filter(({ start }) => start >= 0x500000000n && start <= 0x600000000n);
+    assertEquals(
+      placed.map(({ start, end, permissions, path }) => [start, end, permissions, path]),
+      [
+        [0x500000000n, 0x500001000n, "r-xp", null],
+        [0x500001000n, 0x500100000n, "---p", null],
+        [0x600000000n, 0x600002000n, "rw-s", join(folder, "mapped")],
+      ],
+    );
+    const code = maps.filter(({ permissions }) => permissions === "r-xp").map(({ path }) => path);
+    assert(code.includes(program("subject.exe")), code.join());
+  }));
