@@ -8,8 +8,6 @@ export interface PidRecord extends Identity {
   readonly zombie: boolean;
 }
 
-export type Sighting = PidRecord;
-
 export interface RecordSource<R extends PidRecord> {
   /** Reads the record of whichever process has the PID now; null if none has. */
   find(pid: number): R | null;

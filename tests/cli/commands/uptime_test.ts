@@ -103,7 +103,7 @@ test("an argument that is quoted back cannot steer the terminal", async () => {
   assertMatch((await run(cli("--\x1b[2J\x9b\u202e"))).stderr, /^[ -~\n]+$/);
 });
 
-test("a closed pipe ends it quietly", async () => {
+test("a closed pipe ends it quietly", ["posix"], async () => {
   // It starts only once the reading end has been closed.
   const child = spawn("sh", ["-c", 'read go; exec "$@"', "sh", ...cli()]);
   let stderr = "";

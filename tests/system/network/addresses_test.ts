@@ -41,8 +41,8 @@ test("any other IPv6 address is written as the URL parser writes it", () => {
 test("each kind covers its families and types", () => {
   const kinds = (...[family, type]: ["ipv4" | "ipv6" | "unix", "stream" | "datagram"]) =>
     CONNECTION_KINDS.filter((kind) => kindCovers(kind, family, type));
-  assertEquals(kinds("ipv4", "stream"), ["inet", "tcp", "all"]);
-  assertEquals(kinds("ipv6", "datagram"), ["inet", "udp", "all"]);
+  assertEquals(kinds("ipv4", "stream"), ["inet", "tcp", "all", "inet4", "tcp4"]);
+  assertEquals(kinds("ipv6", "datagram"), ["inet", "udp", "all", "inet6", "udp6"]);
   assertEquals(kinds("unix", "stream"), ["unix", "all"]);
   assertEquals(kinds("unix", "datagram"), ["unix", "all"]);
 });
