@@ -26,9 +26,9 @@ export function recipes() {
 }
 
 /** On Linux an example runs where it can reach no other process, if that can be had. */
-function sandbox() {
-  const wrap = [...PID_NAMESPACE, "sh", "-c", '"$@"; exit $?', "sh"];
-  return lacks(["namespaces"]) ? [] : wrap;
+function sandbox(asInit: boolean) {
+  const init = asInit ? [] : ["sh", "-c", '"$@"; exit $?', "sh"];
+  return lacks(["namespaces"]) ? [] : [...PID_NAMESPACE, ...init];
 }
 
 export interface ExampleOptions {
@@ -38,11 +38,13 @@ export interface ExampleOptions {
   after?: string;
   /** The command that wraps the runtime. */
   wrap?: string[];
+  /** Makes the example PID 1 of its sandbox, so that it inherits its orphans. */
+  asInit?: boolean;
 }
 
 /** Gives what the example prints. */
 export function runExample(code: string, options: ExampleOptions = {}) {
-  const { setup = "", after = "", wrap = [] } = options;
+  const { setup = "", after = "", wrap = [], asInit = false } = options;
   const files = {
     "package.json": '{ "type": "module" }',
     "setup.ts": setup,
@@ -56,7 +58,7 @@ export function runExample(code: string, options: ExampleOptions = {}) {
   };
   return withFolder((folder) => {
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-    return output([...sandbox(), ...wrap, ...scriptCommand(join(folder, "main.ts"))]);
+    return output([...sandbox(asInit), ...wrap, ...scriptCommand(join(folder, "main.ts"))]);
   });
 }
 
