@@ -4,9 +4,10 @@ import { processBackend } from "../../platform/select.ts";
 import type { Child } from "../child.ts";
 import { exists, ifPresent, withSubject } from "../identity.ts";
 import { identityOfProcess, Process } from "../process.ts";
+import { ProcessScope } from "../scope/process_scope.ts";
 import { CpuLedger } from "./cpu_ledger.ts";
 import { SampleInterval } from "./cpu_share.ts";
-import { readTree, readUsage, threadsOf, type Usage } from "./usage.ts";
+import { readMembers, readTree, readUsage, threadsOf, type Usage } from "./usage.ts";
 
 /** What a {@linkcode ProcessMonitor} measures. */
 export interface ProcessMonitorOptions {
@@ -56,7 +57,7 @@ function identityOfTarget(target: Process | Child | number | undefined): Identit
  * ```
  */
 export class ProcessMonitor {
-  readonly #target: Identity;
+  readonly #target: Identity | ProcessScope;
   readonly #tree: boolean;
   readonly #footprint: boolean;
   readonly #interval: SampleInterval;
@@ -73,11 +74,11 @@ export class ProcessMonitor {
    *
    * @throws {NoSuchProcess} If the target is gone.
    */
-  constructor(target?: Process | Child | number, options?: ProcessMonitorOptions) {
+  constructor(target?: Process | Child | ProcessScope | number, options?: ProcessMonitorOptions) {
     const { tree, footprint } = checkOptions(options);
     this.#tree = checkFlag("tree", tree, false);
     this.#footprint = checkFlag("footprint", footprint, false);
-    this.#target = identityOfTarget(target);
+    this.#target = target instanceof ProcessScope ? target : identityOfTarget(target);
     this.#interval = new SampleInterval();
     this.#ledger = new CpuLedger(exists, processBackend().monitor?.childrenTimeStep?.());
     this.#measure(false);
@@ -95,6 +96,10 @@ export class ProcessMonitor {
 
   #measure(footprint: boolean): ProcessSample {
     const target = this.#target;
+    if (target instanceof ProcessScope) {
+      const members = target.members().map((member) => identityOfProcess("member", member));
+      return this.#sum(readMembers(members, footprint, this.#interval.msSinceEnd()), footprint);
+    }
     if (this.#tree) return this.#sum(readTree(target, footprint), footprint);
     return withSubject(target, (subject) => {
       const usage = readUsage(subject, null, footprint);
