@@ -4,11 +4,14 @@ import type { ProcessField } from "../../types/process.ts";
 
 /** Hears of each process once, through one of the three. `S` is the backend's subject. */
 export interface TableVisitor<S> {
-  /** The process has been read afresh, as by `scan`. */
-  visit(subject: S): void;
+  /** The process has been opened afresh, as by `scan`. False if it went before its row was read. */
+  visit(subject: S): boolean;
   /** The process exists, but cannot even be opened. */
   denied(pid: number): void;
-  /** The process has not run since its last visit, and every field would read as it did then. */
+  /**
+   * The process has not run since its last visit, and every field would read as it did then. These
+   * calls come in ascending order of PID.
+   */
   unchanged(pid: number): void;
 }
 

@@ -4,6 +4,7 @@
 // The excess belongs to the intervals before. It is carried into the next ones, which keeps the
 // percentage possible and the sum over all intervals right.
 
+import { HostpulseError } from "../../errors.ts";
 import { USUAL_CLOCK_LAG } from "../../platform/interface/monitor.ts";
 import { backend, processBackend } from "../../platform/select.ts";
 
@@ -18,6 +19,16 @@ export interface CpuShare {
   percent: number;
   /** Seconds that did not fit, to be added to the next interval's. */
   backlog: number;
+}
+
+/** Infinity where the system does not tell, which leaves the threads as the only bound. */
+function countCpus(): number {
+  try {
+    return backend().calls.cpuCount?.() ?? Infinity;
+  } catch (error) {
+    if (error instanceof HostpulseError) return Infinity;
+    throw error;
+  }
 }
 
 /** The interval between a monitor's last two samples. */
@@ -58,9 +69,7 @@ export class SampleInterval {
     const proven = Math.ceil(seconds / (this.elapsed + readingTook + this.#lag));
     const threads = Math.max(threadsNow, proven);
     // The CPUs are counted again only when they would be the limit, as one may have come online.
-    if (Math.min(threads, seconds / this.elapsed) > this.#cpus) {
-      this.#cpus = backend().calls.cpuCount?.() ?? Infinity;
-    }
+    if (Math.min(threads, seconds / this.elapsed) > this.#cpus) this.#cpus = countCpus();
     return Math.min(threads, this.#cpus);
   }
 }

@@ -5,7 +5,7 @@ import { processBackend } from "../../platform/select.ts";
 import type { ProcessField, ProcessRow } from "../../types/process.ts";
 import { identityOf, isGone, sameProcess } from "../identity.ts";
 import { blankRow, checkFields, rowReader } from "../rows.ts";
-import { SampleInterval } from "./cpu_share.ts";
+import { type CpuShare, SampleInterval } from "./cpu_share.ts";
 
 /** A row of {@linkcode processTable} with the process's use of CPU. It is frozen. */
 export type TableSampleRow<F extends ProcessField = never> = Readonly<ProcessRow<F>> & {
@@ -27,10 +27,11 @@ export interface TableSample<F extends ProcessField = never> {
 
 /** A process as it was read, before its share of the CPU is worked out. */
 interface Reading<F extends ProcessField> {
+  readonly pid: number;
   readonly identity: Identity;
   readonly row: Readonly<ProcessRow<F>>;
   /** All the CPU that it has used. */
-  readonly cpuSeconds: number | null;
+  cpuSeconds: number | null;
   readonly threads: number;
 }
 
@@ -39,10 +40,14 @@ interface Entry<F extends ProcessField> extends Reading<F> {
   readonly row: TableSampleRow<F>;
   /** Seconds that have been used, but not yet reported. */
   readonly backlog: number;
+  /** Whether its row says 0%, and will again for as long as it does not run. */
+  readonly isIdle: boolean;
 }
 
 interface Scan<F extends ProcessField> {
-  unchanged: Entry<F>[];
+  /** The PIDs of the processes that were skipped, ascending. */
+  unchanged: number[];
+  /** The rest, ascending by PID. */
   readings: Reading<F>[];
   /** `performance.now()` when the CPU times were read. */
   time: number;
@@ -50,17 +55,30 @@ interface Scan<F extends ProcessField> {
 
 const CPU_FIELDS = ["cpuTimes", "numThreads"] as const;
 
-const ascending = (a: number, b: number): number => a - b;
-
 let abandonedWatches: FinalizationRegistry<TableWatch<Subject>> | undefined;
 
-/** Samples share the rows of idle processes, so a change to one would show up in later samples. */
-function frozenRow<F extends ProcessField>(
-  row: Readonly<ProcessRow<F>>,
-  cpuPercent: number | null,
-): TableSampleRow<F> {
-  for (const value of Object.values(row)) Object.freeze(value);
-  return Object.freeze({ ...row, cpuPercent }) as TableSampleRow<F>;
+function isSame(a: { identity: Identity }, b: { identity: Identity }): boolean {
+  return sameProcess(a.identity, b.identity);
+}
+
+function scanOrReset(watch: TableWatch<Subject>, visitor: TableVisitor<Subject>): void {
+  try {
+    watch.scan(visitor);
+  } catch (error) {
+    // The rows that the watch counts as read are lost. This also frees descriptors after EMFILE.
+    watch.reset();
+    throw error;
+  }
+}
+
+function entryOf<F extends ProcessField>(reading: Reading<F>, share: CpuShare | null): Entry<F> {
+  const { pid, identity, cpuSeconds, threads } = reading;
+  const { percent = null, backlog = 0 } = share ?? {};
+  // Samples share the rows of idle processes, so a change to one would show up in later samples.
+  for (const value of Object.values(reading.row)) Object.freeze(value);
+  const row = Object.freeze({ ...reading.row, cpuPercent: percent }) as TableSampleRow<F>;
+  const isIdle = percent === 0 && backlog === 0;
+  return { pid, identity, row, cpuSeconds, threads, backlog, isIdle };
 }
 
 /**
@@ -83,8 +101,8 @@ export class TableMonitor<F extends ProcessField = never> implements Disposable 
   readonly #fields: readonly F[];
   readonly #interval: SampleInterval;
   readonly #watch: TableWatch<Subject> | null;
-  /** By PID. Null once the monitor is closed. */
-  #entries: Map<number, Entry<F>> | null = new Map();
+  /** Ascending by PID. Null once the monitor is closed. */
+  #entries: Entry<F>[] | null;
 
   /**
    * Starts measuring. Rows will have these fields, beside `pid` and `cpuPercent`.
@@ -99,12 +117,11 @@ export class TableMonitor<F extends ProcessField = never> implements Disposable 
       abandonedWatches ??= new FinalizationRegistry((watch) => watch.reset());
       abandonedWatches.register(this, this.#watch);
     }
-    const { readings, time } = this.#scan(new Map());
+    const { readings, time } = this.#scan();
     this.#interval.endAt(time);
-    for (const reading of readings) {
-      const row = frozenRow(reading.row, reading.cpuSeconds === null ? null : 0);
-      this.#entries!.set(row.pid, { ...reading, row, backlog: 0 });
-    }
+    this.#entries = readings.map((reading) =>
+      entryOf(reading, reading.cpuSeconds === null ? null : { percent: 0, backlog: 0 })
+    );
   }
 
   /**
@@ -115,41 +132,34 @@ export class TableMonitor<F extends ProcessField = never> implements Disposable 
   sample(): TableSample<F> {
     const before = this.#entries;
     if (before === null) throw new HostpulseError("This TableMonitor has been closed", "ECLOSED");
-    const { unchanged, readings, time } = this.#scan(before);
+    const { unchanged, readings, time } = this.#scan();
     this.#interval.endAt(time);
 
-    const entries = new Map<number, Entry<F>>();
-    const rows: TableSampleRow<F>[] = [];
-    function add(entry: Entry<F>): void {
-      entries.set(entry.identity.pid, entry);
-      rows.push(entry.row);
-    }
-    for (const entry of unchanged) {
-      const isIdle = entry.backlog === 0 && entry.row.cpuPercent === 0;
-      add(isIdle ? entry : this.#nextEntry(entry, entry));
-    }
-
+    // All three lists are ascending, so one pass merges them.
+    const entries: Entry<F>[] = [];
     const started: number[] = [];
     const exited: number[] = [];
-    for (const reading of readings) {
-      const { pid } = reading.identity;
-      const last = before.get(pid);
-      const isSame = last !== undefined && sameProcess(last.identity, reading.identity);
-      if (!isSame) started.push(pid);
-      if (!isSame && last) exited.push(pid);
-      add(this.#nextEntry(reading, isSame ? last : undefined));
+    let [nextUnchanged, nextReading] = [0, 0];
+    const addNewcomersUpTo = (pid: number): void => {
+      while (nextReading < readings.length && readings[nextReading].pid <= pid) {
+        started.push(readings[nextReading].pid);
+        entries.push(this.#nextEntry(readings[nextReading++]));
+      }
+    };
+    for (const last of before) {
+      addNewcomersUpTo(last.pid - 1);
+      if (nextUnchanged < unchanged.length && unchanged[nextUnchanged] === last.pid) {
+        nextUnchanged++;
+        entries.push(last.isIdle ? last : this.#nextEntry(last, last));
+      } else if (nextReading < readings.length && isSame(readings[nextReading], last)) {
+        entries.push(this.#nextEntry(readings[nextReading++], last));
+      } else exited.push(last.pid);
     }
-    if (entries.size - started.length + exited.length < before.size) {
-      for (const pid of before.keys()) if (!entries.has(pid)) exited.push(pid);
-    }
+    addNewcomersUpTo(Infinity);
 
     this.#entries = entries;
-    return {
-      elapsed: this.#interval.elapsed,
-      rows: rows.sort((a, b) => a.pid - b.pid),
-      started: started.sort(ascending),
-      exited: exited.sort(ascending),
-    };
+    const rows = entries.map(({ row }) => row);
+    return { elapsed: this.#interval.elapsed, rows, started, exited };
   }
 
   /** Closes what it holds open. May be called again. */
@@ -164,60 +174,60 @@ export class TableMonitor<F extends ProcessField = never> implements Disposable 
   }
 
   /** Without a `last` entry the process is new, and has used all its time in this interval. */
-  #nextEntry({ identity, row, cpuSeconds, threads }: Reading<F>, last?: Entry<F>): Entry<F> {
+  #nextEntry(reading: Reading<F>, last?: Entry<F>): Entry<F> {
     const earlier = last ? last.cpuSeconds : 0;
-    if (cpuSeconds === null || earlier === null) {
-      return { identity, row: frozenRow(row, null), cpuSeconds, threads, backlog: 0 };
-    }
-    const total = Math.max(cpuSeconds, earlier);
-    const used = total - earlier + (last?.backlog ?? 0);
-    const mostThreads = Math.max(threads, last?.threads ?? 0);
-    const { percent, backlog } = this.#interval.share(used, () => mostThreads);
-    return { identity, row: frozenRow(row, percent), cpuSeconds: total, threads, backlog };
+    if (reading.cpuSeconds === null || earlier === null) return entryOf(reading, null);
+    const used = Math.max(0, reading.cpuSeconds - earlier) + (last?.backlog ?? 0);
+    const mostThreads = Math.max(reading.threads, last?.threads ?? 0);
+    return entryOf(reading, this.#interval.share(used, () => mostThreads));
   }
 
-  #scan(before: ReadonlyMap<number, Entry<F>>): Scan<F> {
+  #scan(): Scan<F> {
     const backend = processBackend();
     const readRow = rowReader(this.#fields);
     const readCpu = rowReader(CPU_FIELDS);
-    const unchanged: Entry<F>[] = [];
+    const unchanged: number[] = [];
     const readings: Reading<F>[] = [];
     let firstVisitAt: number | undefined;
     const visitor: TableVisitor<Subject> = {
-      visit(subject): void {
+      visit(subject): boolean {
         firstVisitAt ??= performance.now();
         try {
           const { cpuTimes, numThreads } = readCpu(subject);
           readings.push({
+            pid: subject.pid,
             identity: identityOf(subject),
             row: readRow(subject),
             cpuSeconds: cpuTimes && cpuTimes.user + cpuTimes.system,
             threads: numThreads ?? 1,
           });
+          return true;
         } catch (error) {
           if (!isGone(error)) throw error;
+          return false;
         }
       },
       denied: (pid) => {
         const row = blankRow(pid, this.#fields);
-        readings.push({ identity: { pid, stamp: null }, row, cpuSeconds: null, threads: 1 });
+        readings.push({ pid, identity: { pid, stamp: null }, row, cpuSeconds: null, threads: 1 });
       },
-      unchanged: (pid) => void unchanged.push(before.get(pid)!),
+      unchanged: (pid) => void unchanged.push(pid),
     };
-    if (this.#watch) this.#watch.scan(visitor);
+    if (this.#watch) scanOrReset(this.#watch, visitor);
     else {
       const fields = [...new Set([...this.#fields, ...CPU_FIELDS])];
       backend.scan({ fields }, visitor.visit, visitor.denied);
     }
+    readings.sort((a, b) => a.pid - b.pid);
 
     const cpuClock = backend.monitor?.cpuClock;
     if (!cpuClock) return { unchanged, readings, time: firstVisitAt ?? performance.now() };
     // Scans differ in length. Reading the clocks together gives every process the same interval.
     const time = performance.now();
-    const clocks = readings.map(({ identity, cpuSeconds }) =>
-      cpuSeconds === null ? null : cpuClock(identity.pid) ?? cpuSeconds
-    );
-    const timed = readings.map((reading, index) => ({ ...reading, cpuSeconds: clocks[index] }));
-    return { unchanged, readings: timed, time };
+    for (const reading of readings) {
+      if (reading.cpuSeconds === null) continue;
+      reading.cpuSeconds = cpuClock(reading.pid) ?? reading.cpuSeconds;
+    }
+    return { unchanged, readings, time };
   }
 }

@@ -1,13 +1,20 @@
-// Each of these runs as the first process of a private PID namespace.
+// Each of these runs in a private PID namespace.
 
 import { assert, assertEquals } from "@std/assert";
 import { execFileSync } from "node:child_process";
 import { closeSync, openSync } from "node:fs";
 import process from "node:process";
-import { pids, processTable, setrlimit, TableMonitor } from "../../../mod.ts";
+import {
+  pids,
+  ProcessMonitor,
+  ProcessScope,
+  processTable,
+  setrlimit,
+  TableMonitor,
+} from "../../../mod.ts";
 import { until } from "../../support/children.ts";
 import { becomeNobody } from "../../support/isolated.ts";
-import { stateOf } from "../../support/puppet.ts";
+import { type Puppet, stateOf } from "../../support/puppet.ts";
 import { openDescriptors, outlastTick, withChangeling } from "./support.ts";
 
 const FIELDS = ["ppid", "name", "cmdline", "username", "memoryInfo"] as const;
@@ -117,19 +124,61 @@ export function descriptorsHeld() {
   });
 }
 
-/** The row of root's process, before and after the caller gives up root under hidepid=1. */
-export async function rowsAfterGivingUpRoot() {
-  execFileSync("mount", ["-o", "remount,hidepid=1", "/proc"]);
-  const parent = await new Promise<number>((resolve) => {
-    // It cannot be ended afterwards, and goes with the namespace.
-    withChangeling(({ pid }) => (resolve(pid), new Promise(() => {})));
+/** Runs `use` beside a child of root's, and then ends: a caller without root cannot end the child. */
+function besideRootsChild(use: (child: Puppet) => unknown) {
+  return withChangeling(async (child) => {
+    console.log(JSON.stringify({ result: await use(child) }));
+    process.exit(0);
   });
-  await allAtRest();
-  const monitor = new TableMonitor(["name"]);
-  await outlastTick();
-  const look = () => monitor.sample().rows.find(({ pid }) => pid === parent);
-  const rows = [look()];
-  becomeNobody();
-  console.log(JSON.stringify({ result: [...rows, look()] }));
-  process.exit(0);
+}
+
+/** The row of root's process, before and after the caller gives up root under hidepid=1. */
+export function rowsAfterGivingUpRoot() {
+  execFileSync("mount", ["-o", "remount,hidepid=1", "/proc"]);
+  return besideRootsChild(async (child) => {
+    await allAtRest();
+    const monitor = new TableMonitor(["name"]);
+    await outlastTick();
+    const look = () => monitor.sample().rows.find(({ pid }) => pid === child.pid);
+    const before = look();
+    becomeNobody();
+    return [before, look()];
+  });
+}
+
+export function footprintsWhereDenied() {
+  return besideRootsChild(async ({ tell, pid }) => {
+    await tell("touch 64");
+    becomeNobody();
+    const sample = (target: number, tree: boolean) =>
+      new ProcessMonitor(target, { tree, footprint: true }).sample();
+    const [root, tree] = [sample(pid, false), sample(process.pid, true)];
+    return { root, tree, own: sample(process.pid, false) };
+  });
+}
+
+export async function samplesOfScope() {
+  const scope = new ProcessScope();
+  const monitor = new ProcessMonitor(scope, { footprint: true });
+  const samples: unknown[] = [];
+  function look() {
+    const { cpuPercent, elapsed, processes, footprint } = monitor.sample();
+    samples.push({ seconds: cpuPercent / 100 * elapsed, processes, footprint });
+  }
+  await withChangeling(async ({ tell, handle, stop }) => {
+    await tell("burn 200 1");
+    look();
+    scope.add(handle);
+    look();
+    await tell("grandchild");
+    await tell("burn 100 1");
+    look();
+    // The descendants end when their input closes, which the runtime does as it reaps the child.
+    for (const member of scope.members()) member.suspend();
+    await stop();
+    look();
+    await scope.close({ signal: "SIGKILL", rootFirstMs: 0 });
+    look();
+  });
+  return samples;
 }

@@ -88,22 +88,12 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
     this.#kept = new KeptFiles(linux);
   }
 
-  scan(visitor: TableVisitor<LinuxSubject>): void {
-    try {
-      this.#scan(visitor);
-    } catch (error) {
-      // The visitor has lost rows that count as read here. This also frees descriptors after EMFILE.
-      this.reset();
-      throw error;
-    }
-  }
-
   reset(): void {
     for (const { files } of this.#watched.values()) this.#kept.close(files);
     this.#watched.clear();
   }
 
-  #scan(visitor: TableVisitor<LinuxSubject>): void {
+  scan(visitor: TableVisitor<LinuxSubject>): void {
     // A caller that has given up root may no longer see what its open files still show.
     const effectiveUid = this.#linux.libc().symbols.geteuid();
     if (!this.#kept.checkLimit() || effectiveUid !== this.#effectiveUid) this.reset();
@@ -112,7 +102,7 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
     const scanNumber = ++this.#scanNumber;
     const settledBefore = performance.now() - this.#clockLagMs;
     const lookups = this.#proc.lookups();
-    const pids = this.#proc.pids();
+    const pids = this.#proc.pids().sort((a, b) => a - b);
     const quiet: Watched[] = [];
     const changed: number[] = [];
     for (const pid of pids) {
@@ -219,8 +209,7 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
     if (pids.length === 0) return;
     for (const pid of pids) this.#watched.get(pid)!.hasRow = false;
     this.#proc.scanListed(pids, this.#fields, (subject) => {
-      visitor.visit(subject);
-      this.#remember(this.#watched.get(subject.pid)!, subject);
+      if (visitor.visit(subject)) this.#remember(this.#watched.get(subject.pid)!, subject);
     }, visitor.denied);
   }
 
