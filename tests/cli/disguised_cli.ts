@@ -2,6 +2,7 @@
 
 import process from "node:process";
 import { main } from "../../src/cli/main.ts";
+import { COMMANDS } from "../../src/cli/subcommands.ts";
 import type { ProcessBackend } from "../../src/platform/interface/process.ts";
 import { backend, useBackend } from "../../src/platform/select.ts";
 import { becomeNobody } from "../support/isolated.ts";
@@ -17,8 +18,7 @@ function useProcesses(changes: Partial<ProcessBackend>) {
 const DISGUISES = {
   async nobody() {
     // That user may be unable to read the source, or the FFI package.
-    await import(`../../src/cli/${process.argv[2]}.ts`);
-    await import("../../src/cli/subcommands.ts");
+    await COMMANDS[process.argv[2]]();
     real.calls.getpagesize!();
     becomeNobody();
   },

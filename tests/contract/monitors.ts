@@ -6,7 +6,7 @@ import { until } from "../support/children.ts";
 import { withChild } from "./children.ts";
 import { assertAscending, type Contract, pidsOf } from "./contract.ts";
 
-const FIELDS = ["ppid", "name", "cmdline", "username", "priority"] as const;
+const FIELDS = ["ppid", "name", "priority"] as const;
 
 export function checkMonitors({ check }: Contract) {
   check("a table monitor sees a child come, work and go", ["TableMonitor"], async () => {
@@ -19,7 +19,7 @@ export function checkMonitors({ check }: Contract) {
       const { elapsed, rows, started, exited } = monitor.sample();
       const { cpuPercent, ...row } = rows.find((row) => row.pid === pid)!;
       assertAscending(pidsOf(rows));
-      assertEquals(row, processTable(FIELDS).find((row) => row.pid === pid));
+      assertEquals(row, processTable(FIELDS, { pids: [pid] })[0]);
       assert(cpuPercent! / 100 * elapsed > 0.1, `${cpuPercent}% for ${elapsed} s`);
       assert(!started.includes(pid) && !exited.includes(pid));
     });

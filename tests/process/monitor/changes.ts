@@ -108,12 +108,15 @@ const CHANGES: Record<string, Change> = {
     writeFileSync(join(folder, "passwd"), `admin${id}:x:0:0::/:/bin/sh\n`),
 };
 
+/** The PSS in `memoryDetails` moves whenever any process on the machine maps the C library. */
+const STEADY_FIELDS = PROCESS_FIELDS.filter((field) => field !== "memoryDetails");
+
 /** Each field alone, so that none is covered by another's evidence, and then together. */
 const FIELD_SETS: ProcessField[][] = [
-  ...PROCESS_FIELDS.map((field) => [field]),
+  ...STEADY_FIELDS.map((field) => [field]),
   ["ppid", "name", "cmdline", "username", "memoryInfo"],
   PROCESS_FIELDS.filter((field) => evidenceFor([field])),
-  [...PROCESS_FIELDS],
+  STEADY_FIELDS,
 ];
 
 /** The caller's own row never holds still. */
@@ -135,7 +138,6 @@ function assertAgrees(monitor: TableMonitor<ProcessField>, fields: ProcessField[
 async function play(stage: Stage, names: string[]) {
   const monitors = FIELD_SETS.map((fields) => new TableMonitor(fields));
   const sampleAll = () => monitors.map((monitor) => others(monitor.sample().rows));
-  const steadyFields = PROCESS_FIELDS.filter((field) => field !== "memoryDetails");
   let reusedRows = 0;
   for (const [id, name] of names.entries()) {
     const change = await CHANGES[name](stage, id);
@@ -145,12 +147,12 @@ async function play(stage: Stage, names: string[]) {
     await outlastTick();
     reusedRows += sampleAll().flat().filter((row) => earlier.has(row)).length;
 
-    const before = tableOf(steadyFields);
+    const before = tableOf(STEADY_FIELDS);
     await change();
     for (const [index, monitor] of monitors.entries()) {
       await assertAgrees(monitor, FIELD_SETS[index], name);
     }
-    assert(!isDeepStrictEqual(tableOf(steadyFields), before), `"${name}" changed nothing`);
+    assert(!isDeepStrictEqual(tableOf(STEADY_FIELDS), before), `"${name}" changed nothing`);
   }
   for (const monitor of monitors) monitor.close();
   return reusedRows;

@@ -15,7 +15,7 @@ import {
 import { until } from "../../support/children.ts";
 import { becomeNobody } from "../../support/isolated.ts";
 import { type Puppet, stateOf } from "../../support/puppet.ts";
-import { openDescriptors, outlastTick, withChangeling } from "./support.ts";
+import { keptFiles, outlastTick, withChangeling } from "./support.ts";
 
 const FIELDS = ["ppid", "name", "cmdline", "username", "memoryInfo"] as const;
 
@@ -100,25 +100,25 @@ export function samplesAcrossPidReuse() {
 export function descriptorsHeld() {
   return withChangeling(async (parent) => {
     await parent.tell("children 20");
-    new TableMonitor(FIELDS).close();
-    const base = openDescriptors();
+    const base = keptFiles();
     const monitor = new TableMonitor(FIELDS);
-    const open = openDescriptors() - base;
+    const open = keptFiles() - base;
     for (const pid of pids().slice(2)) {
       process.kill(pid, "SIGKILL");
       await parent.tell(`reap ${pid}`);
     }
     monitor.sample();
-    const afterExits = openDescriptors() - base;
+    const afterExits = keptFiles() - base;
     monitor[Symbol.dispose]();
-    const closed = openDescriptors() - base;
+    const closed = keptFiles() - base;
 
     (() => void new TableMonitor(FIELDS))();
-    assert(openDescriptors() > base);
+    assert(keptFiles() > base);
+    let ballast: unknown[] = [];
     await until("the dropped monitor is collected", () => {
-      // Not every runtime offers gc(), but each collects when memory is asked for.
-      for (let round = 0; round < 20; round++) new Array(1 << 20).fill(round);
-      return openDescriptors() <= base;
+      // Not every runtime offers gc(), but each collects fully when long-lived memory piles up.
+      ballast = [new Array(1 << 20).fill(0), ...ballast.slice(0, 15)];
+      return keptFiles() <= base;
     });
     return { open, afterExits, closed };
   });

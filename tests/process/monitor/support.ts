@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readlinkSync } from "node:fs";
 import { buildC } from "../../support/c.ts";
 import { type Puppet, withPuppet } from "../../support/puppet.ts";
 
@@ -16,4 +16,14 @@ export const pause = (ms: number) => new Promise((resolve) => setTimeout(resolve
 /** Longer than a clock tick, after which a table monitor trusts the rows of idle processes. */
 export const outlastTick = () => pause(30);
 
-export const openDescriptors = () => readdirSync("/proc/self/fd").length;
+/** How many files of /proc the caller has open. The runtime opens other things at times. */
+export function keptFiles() {
+  return readdirSync("/proc/self/fd").filter((fd) => {
+    try {
+      return readlinkSync(`/proc/self/fd/${fd}`).startsWith("/proc/");
+    } catch {
+      // That was the listing's own descriptor.
+      return false;
+    }
+  }).length;
+}

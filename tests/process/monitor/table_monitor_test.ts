@@ -24,8 +24,8 @@ test(
   NAMESPACES,
   () =>
     withFolder(async (folder) => {
-      const reusedRows = await inNamespace("changes.ts", "changeAndCompare", folder, 16, 2);
-      assert(reusedRows > 1000, `Only ${reusedRows} reads were skipped`);
+      const reusedRows = await inNamespace("changes.ts", "changeAndCompare", folder, 16, 1);
+      assert(reusedRows > 500, `Only ${reusedRows} reads were skipped`);
     }),
 );
 

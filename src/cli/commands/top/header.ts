@@ -91,7 +91,7 @@ export function headerLines(sample: TopSample, size: TerminalSize): Text[] {
   return [
     ...rows >= 8 ? [titleLine(sample, columns)] : [],
     ...rows >= 6 ? meterLines(sample, size) : [],
-    ...rows >= 16 ? historyLines(sample, columns) : [],
+    ...rows >= 14 ? historyLines(sample, columns) : [],
     ...rows >= 14 ? [""] : [],
   ];
 }

@@ -49,7 +49,7 @@ export class KeptFiles {
     return this.#isFull;
   }
 
-  /** Looks at RLIMIT_NOFILE again. False if it has been lowered, so that files must be given up. */
+  /** Looks at RLIMIT_NOFILE again. False if it has changed, so that the files must be opened anew. */
   checkLimit(): boolean {
     const { abi, libc } = this.#linux;
     const limits = new Struct(abi.structs.rlimit);
@@ -58,7 +58,7 @@ export class KeptFiles {
     const before = this.#ceiling;
     this.#ceiling = Math.max(0, Math.min(limit - leftFree(limit), MOST_KEPT));
     this.#isFull = false;
-    return this.#ceiling >= before;
+    return this.#ceiling === before;
   }
 
   /** All of these files, each read once. None if one cannot be read, or there is no room. */
