@@ -14,6 +14,7 @@ import { test } from "../../../support/test.ts";
 import {
   altered,
   assertLevel,
+  namingDevices,
   program,
   win32,
   withLibraries,
