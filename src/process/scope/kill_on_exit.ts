@@ -2,13 +2,9 @@
 
 import { Unsupported } from "../../errors.ts";
 import { backend, processBackend } from "../../platform/select.ts";
-import {
-  beforeExit,
-  DefaultSignalAction,
-  isMainThread,
-  keepIgnored,
-} from "../../runtime/ending.ts";
+import { beforeExit } from "../../runtime/before_exit.ts";
 import { ownPid } from "../../runtime/host.ts";
+import { DefaultSignalAction, isMainThread, keepIgnored } from "../../runtime/signal_action.ts";
 import { Process } from "../process.ts";
 
 const ENDING_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

@@ -22,8 +22,8 @@ interface Member {
 
 export class Membership {
   readonly environment = new EnvironmentMark();
-  readonly #job: Job | undefined;
-  readonly #tracker: Tracker<Subject, Identity> | undefined;
+  /** A job where the platform has them, or else its means of following a tree. */
+  readonly #tracker: (Job & Partial<Tracker<Subject, Identity>>) | undefined;
   readonly #members = new Map<number, Member>();
   /** The sessions that a member has led. Only a fork leads into a session (setsid(2)). */
   readonly #sessions = new Set<number>();
@@ -33,9 +33,9 @@ export class Membership {
 
   constructor(killOnExit: boolean) {
     const { tree } = processBackend();
-    this.#job = backend().scope?.openJob?.(killOnExit);
-    this.#tracker = tree?.track?.();
-    this.#isInherited = this.#job !== undefined || (tree?.marksDescendants?.() ?? false);
+    const job = backend().scope?.openJob?.(killOnExit);
+    this.#tracker = job ?? tree?.track?.();
+    this.#isInherited = job !== undefined || (tree?.marksDescendants?.() ?? false);
   }
 
   /** Whether every member so far has a mark or a job that its descendants get by birth. */
@@ -84,7 +84,6 @@ export class Membership {
   }
 
   close(): void {
-    this.#job?.close();
     this.#tracker?.close();
     this.#members.clear();
   }
@@ -112,7 +111,7 @@ export class Membership {
   /** Forgets those that are gone and takes in the new. Returns how many had to be followed. */
   #refresh(strays: readonly Identity[] = []): number {
     const known = [...this.#members.values()].map(({ identity }) => identity);
-    const tracked = [...this.#job?.find() ?? [], ...this.#tracker?.find() ?? []];
+    const tracked = this.#tracker?.find() ?? [];
     const seen = new Set<number>();
     const count = this.#walk([...known, ...tracked, ...strays], seen);
     for (const pid of this.#members.keys()) if (!seen.has(pid)) this.#members.delete(pid);
@@ -140,9 +139,9 @@ export class Membership {
   }
 
   #follow(subject: Subject): void {
-    const isTracked = this.#tracker?.follow(subject) ?? false;
+    const isFollowed = this.#tracker?.follow(subject);
     if (this.#mayBeForking(subject)) this.#forking.push(identityOf(subject));
-    if (this.#job?.follow(subject) ?? isTracked) return;
+    if (isFollowed || !this.#isInherited) return;
     // A process that is exiting refuses too, but it will start nothing more.
     if (ifPresent(subject, hasExited) === false) this.#isInherited = false;
   }

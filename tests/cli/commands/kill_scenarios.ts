@@ -1,4 +1,4 @@
-// `hostpulse kill`, each scenario in a PID and network namespace of its own.
+// `hostpulse kill`, in a private PID and network namespace. Those that leave a `sleep` come last.
 
 import { assert, assertEquals, assertMatch, assertStringIncludes } from "@std/assert";
 import process from "node:process";

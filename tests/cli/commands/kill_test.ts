@@ -1,21 +1,24 @@
 import { assertRejects } from "@std/assert";
 import { runCommand } from "../../../src/cli/subcommands.ts";
 import { UsageError } from "../../../src/cli/usage.ts";
-import { asRoot, SANDBOX_NEEDS } from "../../process/scope/sandbox.ts";
+import { testScenarios } from "../../process/scope/batch.ts";
+import { asRoot } from "../../process/scope/sandbox.ts";
 import { test } from "../../support/test.ts";
 
-function scenario(title: string, name: string, needs: string[] = []) {
-  const module = new URL("kill_scenarios.ts", import.meta.url);
-  test(title, [...SANDBOX_NEEDS, ...needs], () => asRoot(module, name));
-}
-
-scenario("kill PID ends the tree gracefully, and --dry-run only lists it", "byPid");
-scenario("kill takes --no-tree, --signal and --grace, and then uses force", "withOptions");
-scenario("kill :PORT returns once the port is free", "byPort", ["cc"]);
-scenario("kill NAME matches exactly, and needs --all for several", "byName");
-scenario("kill NAME asks on a terminal", "onATerminal", ["script"]);
-scenario("kill never ends itself, its ancestors or PID 1", "sparesItsOwnLine");
-scenario("kill names what it may not end, and exits with 1", "asAnotherUser", ["cc"]);
+testScenarios(
+  new URL("kill_scenarios.ts", import.meta.url),
+  {
+    byPid: "kill PID ends the tree gracefully, and --dry-run only lists it",
+    byPort: "kill :PORT returns once the port is free",
+    byName: "kill NAME matches exactly, and needs --all for several",
+    onATerminal: "kill NAME asks on a terminal",
+    sparesItsOwnLine: "kill never ends itself, its ancestors or PID 1",
+    withOptions: "kill takes --no-tree, --signal and --grace, and then uses force",
+    asAnotherUser: "kill names what it may not end, and exits with 1",
+  },
+  ["cc", "script"],
+  asRoot,
+);
 
 test("kill names a bad target, signal or grace time before it looks for anything", async () => {
   const cases = [

@@ -14,7 +14,8 @@ const soon = (step: () => void) => void setTimeout(step, 1);
 const fail = () => {
   throw new Error("an uncaught error");
 };
-const announce = () => console.log("handled");
+/** In a later turn, when the runtime is done with the signal or the error. */
+const announce = () => soon(() => console.log("handled"));
 
 /** What the signal-exit package does: if no other listener is there, die of the signal. */
 function reraise(signal: string) {
@@ -38,7 +39,8 @@ const HABITS: Record<string, { before?(): unknown; after?(): unknown }> = {
   stays: { after: stay },
   catches: {
     after() {
-      process.on("uncaughtException", announce).on("SIGTERM", () => process.exit(4));
+      process.on("uncaughtException", announce).on("unhandledRejection", announce);
+      process.on("SIGTERM", () => process.exit(4));
       soon(fail);
       soon(() => void Promise.reject(new Error("a rejection that is handled")));
       stay();

@@ -50,3 +50,16 @@ export function gated(script: string, options?: Parameters<typeof start>[1]) {
   const child = start(["sh", "-c", `read go; ${script}`], options);
   return { ...child, go: async () => (child.send("go"), Number(await child.line())) };
 }
+
+/** Inside a sandbox: runs a module's scenarios in turn, and gives each one's failure or null. */
+export async function runScenarios(module: string, names: string[]) {
+  const scenarios = await import(module);
+  const failures: Record<string, string | null> = {};
+  for (const name of names) {
+    failures[name] = await Promise.resolve().then(scenarios[name]).then(
+      () => null,
+      (error) => error?.stack ?? String(error),
+    );
+  }
+  return failures;
+}

@@ -1,25 +1,28 @@
 import { assert, assertEquals } from "@std/assert";
-import { puppetPath } from "../../support/puppet.ts";
 import { runtime } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
+import { testScenarios } from "./batch.ts";
 import { asOrdinaryUser, asRoot, SANDBOX_NEEDS } from "./sandbox.ts";
 import type { Ending } from "./scenarios.ts";
 
 const SCENARIOS = new URL("scenarios.ts", import.meta.url);
 
-function scenario(title: string, name: string, needs: string[] = []) {
-  test(title, [...SANDBOX_NEEDS, ...needs], () => asOrdinaryUser(SCENARIOS, name));
-}
+testScenarios(SCENARIOS, {
+  daemons: "a scope ends daemons, also under env -i setsid, and spares all others",
+  orphanedByCtrlC: "a scope ends a server that Ctrl-C has orphaned",
+  nested: "a scope ends the members of a scope made inside a member",
+  oneChildInTwoScopes: "one child may be in two scopes",
+  rootGetsOneSignal: "closing again joins the first close, or hurries it",
+  withdrawnGuarantee: "a scope withdraws a guarantee that it cannot keep",
+  manyChildren: "a scope holds no descriptor for a child that has gone",
+  strangerInTheGroup: "a killed caller spares a stranger in its child's group",
+  groupFoundedLater: "a killed caller takes along a group that was founded after add()",
+}, ["bash"]);
 
-scenario("a scope ends daemons, also under env -i setsid, and spares all others", "daemons");
-scenario("a scope ends a real nginx and redis", "retitledServers", ["nginx", "redis-server"]);
-scenario("a scope ends a server that Ctrl-C has orphaned", "orphanedByCtrlC");
-scenario("a scope ends the members of a scope made inside a member", "nested");
-scenario("one child may be in two scopes", "oneChildInTwoScopes");
-scenario("closing again joins the first close, or hurries it", "rootGetsOneSignal");
-scenario("a scope withdraws a guarantee that it cannot keep", "withdrawnGuarantee");
-scenario("a killed caller spares a stranger in its child's group", "strangerInTheGroup", ["bash"]);
-scenario("a killed caller takes along a group that was founded after add()", "groupFoundedLater");
+testScenarios(SCENARIOS, { retitledServers: "a scope ends a real nginx and redis" }, [
+  "nginx",
+  "redis-server",
+]);
 
 test("a scope spares the next owner of a child's PID", SANDBOX_NEEDS, async () => {
   await asRoot(SCENARIOS, "reusedPid");
@@ -29,16 +32,6 @@ test("a killed caller takes npm run dev along", [...SANDBOX_NEEDS, "npm"], async
   const milliseconds = await asOrdinaryUser(SCENARIOS, "npmRunDev");
   assert(milliseconds < 1000, `the port was taken for ${milliseconds} ms`);
 });
-
-test(
-  "a scope holds no descriptor for a child that has gone",
-  [...SANDBOX_NEEDS, "cc"],
-  async () => {
-    // The ordinary user could not build it.
-    puppetPath();
-    await asOrdinaryUser(SCENARIOS, "manyChildren");
-  },
-);
 
 async function assertEndings(cases: [Ending, string][]) {
   const endings = await asOrdinaryUser(SCENARIOS, "endings", cases.map(([ending]) => ending));

@@ -5,7 +5,7 @@ import fs from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import process from "node:process";
-import { Process, type ProcessScope } from "../../../mod.ts";
+import { findProcesses, Process, type ProcessScope } from "../../../mod.ts";
 import { until, withFolder } from "../../support/children.ts";
 import { projectPath, runtime } from "../../support/runtime.ts";
 
@@ -76,6 +76,7 @@ export function portIsFree(port: number) {
 
 /** Windows gives each detached program a console host, which is a member like any other. */
 export function pidsOf(processes: readonly Process[]) {
-  const isHost = (each: Process) => each.isRunning() && each.info(["name"]).name === "conhost.exe";
-  return processes.filter((each) => !isHost(each)).map(({ pid }) => pid).sort((a, b) => a - b);
+  const hosts = process.platform === "win32" ? findProcesses({ name: "conhost" }) : [];
+  return processes.filter((each) => !hosts.some((host) => host.equals(each)))
+    .map(({ pid }) => pid).sort((a, b) => a - b);
 }
