@@ -2,7 +2,7 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { execFileSync } from "node:child_process";
-import { closeSync, openSync } from "node:fs";
+import { closeSync, openSync, writeFileSync } from "node:fs";
 import process from "node:process";
 import {
   pids,
@@ -12,6 +12,7 @@ import {
   setrlimit,
   TableMonitor,
 } from "../../../mod.ts";
+import { ProcDirectory } from "../../../src/platform/linux/process/directory.ts";
 import { until } from "../../support/children.ts";
 import { becomeNobody } from "../../support/isolated.ts";
 import { type Puppet, stateOf } from "../../support/puppet.ts";
@@ -181,4 +182,38 @@ export async function samplesOfScope() {
     look();
   });
   return samples;
+}
+
+/**
+ * Who starts and exits, and how often /proc is listed, while the kernel's count of forks is held
+ * still and then moved. On a real machine, something else would be forking all the time.
+ */
+export function listingsBetweenForks(folder: string) {
+  const stat = `${folder}/stat`;
+  writeFileSync(stat, "processes 1\n");
+  execFileSync("mount", ["--bind", stat, "/proc/stat"]);
+  let listings = 0;
+  const { pids: list } = ProcDirectory.prototype;
+  ProcDirectory.prototype.pids = function () {
+    listings++;
+    return list.call(this);
+  };
+  return withChangeling(async (parent) => {
+    await parent.tell("children 200");
+    const victim = await parent.tell("child");
+    const monitor = new TableMonitor();
+    monitor.sample();
+    function look() {
+      listings = 0;
+      const { started, exited } = monitor.sample();
+      return { listings, started, exited };
+    }
+    const quiet = look();
+    process.kill(victim, "SIGKILL");
+    await parent.tell(`reap ${victim}`);
+    const afterExit = [look(), look(), look()];
+    const newcomer = await parent.tell("child");
+    writeFileSync(stat, "processes 2\n");
+    return { victim, newcomer, samples: [quiet, ...afterExit, look()] };
+  });
 }

@@ -168,3 +168,17 @@ test("a table monitor names a bad field, and refuses a sample once closed", () =
   monitor.close();
   assertThrows(() => monitor.sample(), HostpulseError, "closed");
 });
+
+test("/proc is listed again only after a fork or an exit", NAMESPACES, async () => {
+  const { victim, newcomer, samples } = await withFolder((folder) =>
+    inNamespace("scenarios.ts", "listingsBetweenForks", folder)
+  );
+  const quiet = { listings: 0, started: [], exited: [] };
+  assertEquals(samples, [
+    quiet,
+    { ...quiet, exited: [victim] },
+    { ...quiet, listings: 1 },
+    quiet,
+    { ...quiet, listings: 1, started: [newcomer] },
+  ]);
+});

@@ -22,6 +22,7 @@ import { PF_EXITING, threadHasExited } from "../process/stat.ts";
 import type { LinuxSubject } from "../process/subject.ts";
 import type { Evidence } from "./evidence.ts";
 import { type KeptFile, KeptFiles } from "./kept_files.ts";
+import { PidListing } from "./pid_listing.ts";
 
 /** With more threads than this, looking at each costs as much as reading the row. */
 const MOST_THREADS = 12;
@@ -75,6 +76,7 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
   readonly #needs: { readonly [E in Evidence]?: true };
   readonly #clockLagMs: number;
   readonly #kept: KeptFiles;
+  readonly #listing: PidListing;
   readonly #watched = new Map<number, Watched>();
   #scanNumber = 0;
   #effectiveUid: number | undefined;
@@ -86,11 +88,13 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
     this.#needs = Object.fromEntries([...evidence].map((kind) => [kind, true]));
     this.#clockLagMs = clockLag * 1000;
     this.#kept = new KeptFiles(linux);
+    this.#listing = new PidListing(linux, proc);
   }
 
   reset(): void {
     for (const { files } of this.#watched.values()) this.#kept.close(files);
     this.#watched.clear();
+    this.#listing.expire();
   }
 
   scan(visitor: TableVisitor<LinuxSubject>): void {
@@ -102,7 +106,7 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
     const scanNumber = ++this.#scanNumber;
     const settledBefore = performance.now() - this.#clockLagMs;
     const lookups = this.#proc.lookups();
-    const pids = this.#proc.pids().sort((a, b) => a - b);
+    const pids = this.#listing.pids();
     const quiet: Watched[] = [];
     const changed: number[] = [];
     for (const pid of pids) {
@@ -208,9 +212,12 @@ export class LinuxTableWatch implements TableWatch<LinuxSubject> {
   #read(pids: readonly number[], visitor: TableVisitor<LinuxSubject>): void {
     if (pids.length === 0) return;
     for (const pid of pids) this.#watched.get(pid)!.hasRow = false;
+    let opened = 0;
     this.#proc.scanListed(pids, this.#fields, (subject) => {
+      opened++;
       if (visitor.visit(subject)) this.#remember(this.#watched.get(subject.pid)!, subject);
     }, visitor.denied);
+    if (opened < pids.length) this.#listing.expire();
   }
 
   #remember(process: Watched, subject: LinuxSubject): void {
