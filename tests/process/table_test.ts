@@ -13,6 +13,9 @@ const LETTERS = { sleeping: "S", zombie: "Z", stopped: "T" } as Record<string, s
 /** Three counters, each of which may lag by a batch on every CPU. */
 const RSS_LAG = () => 3 * cpus().length * Math.max(32, 2 * cpus().length) * getpagesize();
 
+/** Shares of memory move whenever another process maps the same library. */
+const STEADY_FIELDS = PROCESS_FIELDS.filter((field) => field !== "memoryDetails");
+
 for (const name of ["plain", "a b", "a) Z 1 (b", "a\nb"]) {
   test(
     `rows agree with ps for a tree named ${JSON.stringify(name)}`,
@@ -28,13 +31,13 @@ for (const name of ["plain", "a b", "a) Z 1 (b", "a\nb"]) {
           const tree = pidsOf([process, ...process.children({ recursive: true })]);
           for (const id of tree) await untilState(id, { [zombie]: "Z", [stopped]: "T" }[id] ?? "S");
 
-          const rows = processTable(PROCESS_FIELDS).filter((row) => tree.includes(row.pid));
-          const chosen = processTable(PROCESS_FIELDS, { pids: new Set(tree.toReversed()) });
+          const rows = processTable(STEADY_FIELDS).filter((row) => tree.includes(row.pid));
+          const chosen = processTable(STEADY_FIELDS, { pids: new Set(tree.toReversed()) });
           assertEquals([rows.length, chosen.map((row) => row.pid)], [5, tree]);
           for (const [index, row] of rows.entries()) {
             const exact = chosen[index].memoryInfo!;
             assertEquals({ ...row, memoryInfo: exact }, chosen[index]);
-            assertEquals(chosen[index], new Process(row.pid).info(PROCESS_FIELDS));
+            assertEquals(chosen[index], new Process(row.pid).info(STEADY_FIELDS));
             assertAlmostEquals(row.memoryInfo!.rss, exact.rss, RSS_LAG());
             assertEquals(
               [
@@ -73,6 +76,9 @@ test("rows ascend by PID and hold just the fields asked for", ["linux"], () => {
   for (const row of rows) assertEquals(Object.keys(row), ["pid", "status", "name"]);
 });
 
+/** `stat` is read again to show that the process had not exited, and so closed its descriptors. */
+const LATER_FILES = ["fd", "stat", "io", "smaps_rollup"];
+
 test(
   "each file is read once, only if needed, and each user looked up once",
   ["linux"],
@@ -85,7 +91,7 @@ test(
         "stat",
       ]);
       const everything = openedDuring(() => processTable(PROCESS_FIELDS));
-      assertEquals(filesOf(everything), ["stat", "status", "cmdline"]);
+      assertEquals(filesOf(everything), ["stat", "status", "cmdline", ...LATER_FILES]);
       const users = everything.filter((entry) => entry.startsWith("user "));
       assertEquals([users.length > 0, users], [true, [...new Set(users)]]);
     }),
@@ -126,6 +132,7 @@ test(
         "statm",
         "status",
         "cmdline",
+        ...LATER_FILES,
       ]);
 
       const process = new Process(pid);
