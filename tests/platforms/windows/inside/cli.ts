@@ -10,7 +10,7 @@ import { join } from "node:path";
 import process from "node:process";
 import { assertNear } from "../../../contract/contract.ts";
 import { withFolder } from "../../../support/children.ts";
-import { projectPath } from "../../../support/runtime.ts";
+import { projectPath, runtime, scriptCommand } from "../../../support/runtime.ts";
 import { test } from "../../../support/test.ts";
 import { listening, program, withStage } from "./support.ts";
 
@@ -18,12 +18,8 @@ function hostpulse(...args: string[]) {
   return withFolder(async (folder) => {
     const paths = [join(folder, "out"), join(folder, "err")];
     const files = paths.map((path) => fs.openSync(path, "w"));
-    const hooks = new URL("../../../../scripts/hooks/node_hooks.mjs", import.meta.url).href;
-    const command = ["--import", hooks, projectPath("cli.ts"), ...args];
-    const [code] = await once(
-      spawn(process.execPath, command, { stdio: ["ignore", ...files] }),
-      "exit",
-    );
+    const [file, ...rest] = scriptCommand(projectPath("cli.ts"), args);
+    const [code] = await once(spawn(file, rest, { stdio: ["ignore", ...files] }), "exit");
     files.forEach((file) => fs.closeSync(file));
     const [stdout, stderr] = paths.map((path) => fs.readFileSync(path, "utf8"));
     return { code, stdout, stderr };
@@ -73,7 +69,7 @@ test("hostpulse port", async () => {
   try {
     await listening(server);
     const { port } = server.address() as AddressInfo;
-    assertMatch(await output("port", String(port)), new RegExp(`${process.pid} +node\\.exe`));
+    assertMatch(await output("port", String(port)), new RegExp(`${process.pid} +${runtime}\\.exe`));
   } finally {
     server.close();
   }
