@@ -32,7 +32,7 @@ export function windowsBackend(options: WindowsOptions): Backend {
       swapMemory: () => swapMemory(windows),
       diskUsage: (path) => diskUsage(windows, path),
       diskPartitions: (all) => diskPartitions(windows, all),
-      netConnections: (kind) => netConnections(windows, kind),
+      netConnections: (kind, skipHolders) => netConnections(windows, kind, skipHolders),
       netIoCounters: () => netIoCounters(windows),
       netInterfaces: () => netInterfaces(windows),
       diskIoCounters: diskCounters(windows),

@@ -18,7 +18,8 @@ export function parsePowerStatus(bytes: Uint8Array): Battery | null {
   // The flags are 255 where they are not known, which includes this bit.
   if (status.number("flags") & C.BATTERY_FLAG_NO_BATTERY) return null;
   if (percent === C.BATTERY_PERCENTAGE_UNKNOWN) return null;
-  const pluggedIn = PLUGGED_IN[status.number("line")] ?? null;
+  const isCharging = (status.number("flags") & C.BATTERY_FLAG_CHARGING) !== 0;
+  const pluggedIn = PLUGGED_IN[status.number("line")] ?? (isCharging || null);
   const seconds = status.number("secondsLeft");
   const timeLeft = pluggedIn || seconds === C.BATTERY_LIFE_UNKNOWN ? null : seconds;
   return { percent: Math.min(percent, 100), pluggedIn, timeLeft };

@@ -84,7 +84,12 @@ export function control(windows: Windows, file: Handle, code: number, reply: Uin
 /** The device that serves a file, or null where that is not told. This query never blocks. */
 export function deviceName(windows: Windows, file: Handle): string | null {
   const reply = allocate(DEVICE_NAME_BYTES);
-  if (failed(queryFile(windows, file, C.FileVolumeNameInformation, reply))) return null;
+  const status = queryFile(windows, file, C.FileVolumeNameInformation, reply);
+  // Wine lacks this query. There a file's name begins with its device, and takes no lock to read.
+  if (status === C.STATUS_NOT_IMPLEMENTED) {
+    return objectName(windows, file)?.match(/^\\Device\\[^\\]+/)?.[0] ?? null;
+  }
+  if (failed(status)) return null;
   const start = STRUCTS.volumeName.fields.name.offset;
   const length = new Struct(STRUCTS.volumeName, reply).number("length");
   return decodeWide(reply.subarray(start, start + length));

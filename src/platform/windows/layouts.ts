@@ -131,7 +131,10 @@ const PUBLISHED_STRUCTS = {
   }),
   device: layout("FILE_FS_DEVICE_INFORMATION", 8, { type: u32(0, "DeviceType") }),
   fileFacts: layout("BY_HANDLE_FILE_INFORMATION", 52, { attributes: u32(0, "dwFileAttributes") }),
-  fileStandard: layout("FILE_STANDARD_INFORMATION", 24, { isDirectory: u8(21, "Directory") }),
+  fileStandard: layout("FILE_STANDARD_INFORMATION", 24, {
+    isDeleted: u8(20, "DeletePending"),
+    isDirectory: u8(21, "Directory"),
+  }),
   filePosition: layout("FILE_POSITION_INFORMATION", 8, { offset: i64(0, "CurrentByteOffset") }),
   diskPerformance: layout("DISK_PERFORMANCE", 88, {
     readBytes: i64(0, "BytesRead"),

@@ -10,8 +10,9 @@ import { Cell, type Handle, offsetIn, records } from "./native.ts";
 import { silentFailure } from "./status.ts";
 import { decodeWideString, encodeWideString } from "./wide.ts";
 
-// The manual gives these as the largest replies to EnumServicesStatusEx and QueryServiceConfig.
+/** The largest reply that the manual allows for EnumServicesStatusEx. */
 const LIST_BYTES = 256 * 1024;
+/** The largest reply that the manual allows for QueryServiceConfig. */
 const CONFIG_BYTES = 8 * 1024;
 
 const STATUSES: Readonly<Record<number, string>> = {
@@ -68,7 +69,7 @@ function listServices(windows: Windows, manager: Handle): Listed[] {
         name,
         displayName: textIn(reply, record.bigint("displayName")) ?? name,
         status,
-        // A stopped service's PID is not valid (QueryServiceStatusEx in the manual).
+        // A stopped service has no process, whatever PID its record still shows.
         pid: status === "stopped" ? null : record.number("pid") || null,
       });
     }

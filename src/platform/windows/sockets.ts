@@ -8,6 +8,7 @@ import type { Connection, ConnectionKind } from "../../types/network.ts";
 import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { control, deviceName } from "./files.ts";
+import type { Handle } from "./native.ts";
 import { type HeldFile, mapHeldFiles } from "./process/handles.ts";
 import { type Entry, Snapshot } from "./process/snapshot.ts";
 import { WindowsSubject } from "./process/subject.ts";
@@ -19,20 +20,25 @@ const SOCKET_DEVICE = /^\\Device\\Afd$/i;
 /** The size of a `sockaddr_storage`. */
 const ADDRESS_BYTES = 128;
 
-/** As System Informer reads it (PhAfdQueryAddress in phlib/nativesocket.c). Null for no socket. */
-function localAddress(windows: Windows, { file, probe }: HeldFile): string | null {
-  if (!SOCKET_DEVICE.test(deviceName(windows, file) ?? "") || probe() !== "answered") return null;
+/** As System Informer reads it (PhAfdQueryAddress in phlib/nativesocket.c). Null if there is none. */
+function queryAddress(windows: Windows, socket: Handle, code: number): string | null {
   const reply = allocate(ADDRESS_BYTES);
-  if (failed(control(windows, file, C.IOCTL_AFD_GET_ADDRESS, reply))) return null;
-  const local = parseSocketAddress(reply);
-  return local && `${local.address} ${local.port}`;
+  const parsed = failed(control(windows, socket, code, reply)) ? null : parseSocketAddress(reply);
+  return parsed?.port ? `${parsed.address} ${parsed.port}` : null;
 }
 
-/** The local addresses of a process's sockets. There are none if it has gone or refuses access. */
-function socketAddresses(windows: Windows, entry: Entry): string[] {
+/** Null for an accepted socket, which has its listener's address, and for what is no socket. */
+function listeningAddress(windows: Windows, { file, probe }: HeldFile): string | null {
+  if (!SOCKET_DEVICE.test(deviceName(windows, file) ?? "") || probe() !== "answered") return null;
+  if (queryAddress(windows, file, C.IOCTL_AFD_GET_REMOTE_ADDRESS) !== null) return null;
+  return queryAddress(windows, file, C.IOCTL_AFD_GET_ADDRESS);
+}
+
+/** Where a process listens. The list is empty if it has gone or refuses access. */
+function listeningAddresses(windows: Windows, entry: Entry): string[] {
   const subject = new WindowsSubject(windows, entry);
   try {
-    return mapHeldFiles(subject, (held) => localAddress(windows, held));
+    return mapHeldFiles(subject, (held) => listeningAddress(windows, held));
   } catch (error) {
     if (error instanceof NoSuchProcess || error instanceof AccessDenied) return [];
     throw error;
@@ -53,13 +59,18 @@ function descendants(snapshot: Snapshot, ancestor: number): Entry[] {
   return entries.filter((entry) => family.has(entry.number("pid")));
 }
 
-export function netConnections(windows: Windows, kind: ConnectionKind): Connection[] {
+export function netConnections(
+  windows: Windows,
+  kind: ConnectionKind,
+  skipHolders = false,
+): Connection[] {
   const sockets = socketTables(windows, kind);
+  if (skipHolders) return sockets.map((socket) => ({ ...socket, pid: null }));
   // This comes second, so a PID that it lacks has died, and is not merely newer.
   const snapshot = new Snapshot(windows);
   const candidatesOf = oncePerKey((deadPid: number) =>
     descendants(snapshot, deadPid)
-      .map((entry) => ({ pid: entry.number("pid"), addresses: socketAddresses(windows, entry) }))
+      .map((entry) => ({ pid: entry.number("pid"), addresses: listeningAddresses(windows, entry) }))
   );
   return sockets.flatMap((socket) => {
     const { pid, local, remote } = socket;

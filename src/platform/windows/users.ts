@@ -1,5 +1,6 @@
 // Logins, from the session manager that serves both the console and Remote Desktop.
 
+import { Unsupported } from "../../errors.ts";
 import { readMemory } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import type { UserSession } from "../../types/system.ts";
@@ -9,7 +10,6 @@ import { C } from "./constants.ts";
 import type { Windows } from "./context.ts";
 import { STRUCTS } from "./layouts.ts";
 import { Cell, records } from "./native.ts";
-import { silentFailure } from "./status.ts";
 import { decodeWideString } from "./wide.ts";
 
 /** WTS_CURRENT_SERVER_HANDLE. */
@@ -29,7 +29,7 @@ function sessionIds(windows: Windows): number[] {
   const [reserved, version] = [0, 1];
   const { WTSEnumerateSessionsW } = windows.wtsapi32();
   if (!WTSEnumerateSessionsW(THIS_MACHINE, reserved, version, list.bytes, count.bytes)) {
-    throw silentFailure("WTSEnumerateSessionsW");
+    throw new Unsupported("users", "here: the session manager does not list its sessions");
   }
   const entries = takeMemory(windows, list.u64, count.u32 * STRUCTS.sessionEntry.size);
   return records(STRUCTS.sessionEntry, entries, count.u32).map((entry) => entry.number("id"));
@@ -63,7 +63,21 @@ export function parseClientAddress(bytes: Uint8Array): string | null {
   return formatIpv6(address, address[0] === 0 && address[1] === 0 ? 2 : 0);
 }
 
+/** An edition without Remote Desktop Services, such as Nano Server, may lack the library. */
+function hasSessionManager(windows: Windows): boolean {
+  // This throws if there is no FFI at all, which must not read as "no logins".
+  windows.kernel32();
+  try {
+    windows.wtsapi32();
+    return true;
+  } catch (error) {
+    if (error instanceof Unsupported) return false;
+    throw error;
+  }
+}
+
 export function users(windows: Windows): UserSession[] {
+  if (!hasSessionManager(windows)) return [];
   return sessionIds(windows).flatMap((id) => {
     const session = querySession(windows, id, C.WTSSessionInfo, STRUCTS.session);
     // The session of the services, and those that wait for a login, have no user.

@@ -26,7 +26,7 @@ const SDK = [
 const IN_NO_HEADER = `
   enum { ProcessCommandLineInformation = 60 };
   typedef struct { HANDLE ProcessId; UNICODE_STRING ImageName; } SYSTEM_PROCESS_ID_INFORMATION;
-  enum { IOCTL_AFD_GET_ADDRESS = 0x1202F };
+  enum { IOCTL_AFD_GET_ADDRESS = 0x1202F, IOCTL_AFD_GET_REMOTE_ADDRESS = 0x1203F };
   enum { IoPriorityVeryLow, IoPriorityLow, IoPriorityNormal, IoPriorityHigh, IoPriorityCritical };
   typedef struct { ULONG DeviceNameLength; WCHAR DeviceName[1]; } FILE_VOLUME_NAME_INFORMATION;
   typedef struct {

@@ -166,8 +166,10 @@ test("any power status gives a sound battery or none, and an unknown figure is n
   const status = new Struct(STRUCTS.power).set("percent", 50).set("line", 255);
   const unknown = { percent: 50, pluggedIn: null, timeLeft: null };
   assertEquals(parsePowerStatus(status.set("secondsLeft", 2 ** 32 - 1).bytes), unknown);
-  const charging = status.set("secondsLeft", 60).set("line", 1);
-  assertEquals(parsePowerStatus(charging.bytes), { ...unknown, pluggedIn: true });
+  const plugged = { ...unknown, pluggedIn: true };
+  assertEquals(parsePowerStatus(status.set("flags", C.BATTERY_FLAG_CHARGING).bytes), plugged);
+  const charging = status.set("flags", 0).set("secondsLeft", 60).set("line", 1);
+  assertEquals(parsePowerStatus(charging.bytes), plugged);
 });
 
 test("a broadcast address has all of its host bits set", () => {

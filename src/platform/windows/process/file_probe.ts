@@ -48,12 +48,16 @@ class HelperThread {
       this.#thread = startThread(windows, "RtlExitUserThread", 0n, C.CREATE_SUSPENDED);
       this.#queueReport();
       check(windows.ntdll().NtResumeThread(this.#thread, null), "NtResumeThread");
-      // A starting thread holds the loader's lock, so no time limit may count before it is ready.
-      if (!signalledWithin(windows, this.#done, THREAD_MS)) throw silentFailure("CreateThread");
     } catch (error) {
+      // The thread has not run, so it holds nothing.
+      if (this.#thread !== 0n) windows.ntdll().NtTerminateThread(this.#thread, 0);
       this.close();
       throw error;
     }
+    // A starting thread holds the loader's lock, so it must be ready before any call can time out.
+    if (signalledWithin(windows, this.#done, THREAD_MS)) return;
+    this.close();
+    throw silentFailure("CreateThread");
   }
 
   /** False if the call has not returned in time. The thread has been ended then. */

@@ -22,7 +22,10 @@ const STORAGE_DEVICES: readonly number[] = [
 /** Every file on another machine is reached through this device. */
 const NETWORK_DEVICE = /^\\Device\\Mup$/i;
 
-/** Local devices answer this without taking the file's lock, so a busy pipe cannot block it. */
+/** Pipes, sockets and consoles are asked nothing: under Wine a query wakes their pending reads. */
+const STREAM_DEVICE = /^\\Device\\(NamedPipe|Afd|ConDrv)$/i;
+
+/** A local device answers this without taking the file's lock. */
 function isOnStorage(windows: Windows, file: Handle): boolean {
   const device = new Struct(STRUCTS.device);
   return !failed(queryVolume(windows, file, C.FileFsDeviceInformation, device.bytes)) &&
@@ -30,13 +33,15 @@ function isOnStorage(windows: Windows, file: Handle): boolean {
 }
 
 function isRegularFile(windows: Windows, { file, probe }: HeldFile): boolean {
-  const isRemote = NETWORK_DEVICE.test(deviceName(windows, file) ?? "");
-  if (isRemote && probe() !== "answered") return false;
+  const device = deviceName(windows, file) ?? "";
+  if (STREAM_DEVICE.test(device)) return false;
+  if (NETWORK_DEVICE.test(device) && probe() !== "answered") return false;
   if (!isOnStorage(windows, file) || probe() !== "answered") return false;
-  // The probe cannot tell a folder through a handle that may not read attributes.
+  // The probe cannot tell a folder through a handle that may not read attributes. A deleted file has
+  // lost its path: NTFS moves it into a hidden folder.
   const standard = new Struct(STRUCTS.fileStandard);
   return !failed(queryFile(windows, file, C.FileStandardInformation, standard.bytes)) &&
-    !standard.number("isDirectory");
+    !standard.number("isDirectory") && !standard.number("isDeleted");
 }
 
 /** A handle appends if it may add to the end, and write nowhere else. */

@@ -1,13 +1,8 @@
-// Windows' own tests, for Node on Windows. wine_test.ts runs them.
+// All of Windows' own tests. inside_test.ts runs them under Wine.
 
+import "./every_runtime.ts";
 import "./facts.ts";
-import "./control.ts";
 import "./identity.ts";
 import "./races.ts";
-import "./handles.ts";
 import "./system.ts";
-import "./records.ts";
-import "./faults.ts";
-import "./holdings.ts";
-import "./devices.ts";
 import "./cli.ts";

@@ -5,8 +5,10 @@ import os from "node:os";
 import { NoSuchProcess, pidExists, pids, Process, TimeoutExpired } from "../../../../mod.ts";
 import { Unsupported, waitProcs } from "../../../../mod.ts";
 import { lazyLibrary } from "../../../../src/ffi/library.ts";
+import { C } from "../../../../src/platform/windows/constants.ts";
 import { NTDLL } from "../../../../src/platform/windows/symbols.ts";
 import { until } from "../../../support/children.ts";
+import { runtime } from "../../../support/runtime.ts";
 import { test } from "../../../support/test.ts";
 import { altered, hasEnded, win32, withLibraries, withStage, witness } from "./support.ts";
 
@@ -28,6 +30,7 @@ test("wait gives any exit code, STILL_ACTIVE and a crash's included", () =>
 test("a process that has exited is gone even while someone holds its handle", () =>
   withStage(async ({ start, go }) => {
     const { pid, process, handle, discard } = await start(`exit ${STILL_ACTIVE}`);
+    const latecomer = new Process(pid);
     go();
     await until("it has exited", () => hasEnded(handle));
     assertEquals([process.isRunning(), pidExists(pid), pids().includes(pid)], [
@@ -39,7 +42,12 @@ test("a process that has exited is gone even while someone holds its handle", ()
     assertThrows(() => process.name(), NoSuchProcess);
     assertEquals(await process.wait(), STILL_ACTIVE);
     discard();
-    await until("its code is forgotten", async () => await process.wait() === null);
+    await until(
+      "it cannot be opened",
+      () => !win32.CloseHandle(win32.OpenProcess(C.SYNCHRONIZE, 0, pid)),
+    );
+    // Windows forgets the code with the last handle. Only an object that has waited still has it.
+    assertEquals([await process.wait(), await latecomer.wait()], [STILL_ACTIVE, null]);
   }));
 
 test("SIGINT, SIGTERM and SIGKILL end a process as Node does, a suspended one too", () =>
@@ -101,7 +109,7 @@ test("affinity is what Win32 reads back, and an impossible set changes nothing",
     assertEquals([process.cpuAffinity(), witness.affinity_of(handle)], [[last], 2 ** last]);
   }));
 
-test("more waits than one call takes share one thread, and all end", () =>
+test("more waits than one call takes all end, and share one thread on Deno", () =>
   withStage(async ({ start, go }) => {
     const [first, second] = await Promise.all([start("exit 3"), start("idle")]);
     let [blocked, most, widest] = [0, 0, 0];
@@ -115,11 +123,11 @@ test("more waits than one call takes share one thread, and all end", () =>
     await withLibraries({ ntdll }, async () => {
       const lasting = waitProcs([second.process]);
       const waits = Array.from({ length: 200 }, () => first.process.wait());
-      await until("the call is full", () => widest === 64);
+      if (runtime === "deno") await until("the call is full", () => widest === 64);
       go();
       assertEquals(new Set(await Promise.all(waits)), new Set([3]));
       second.process.kill();
       assertEquals((await lasting).gone, [second.process]);
     });
-    assertEquals(most, 1);
+    assertEquals(most, runtime === "deno" ? 1 : 0);
   }));

@@ -30,6 +30,16 @@ test("users are the sessions with a login, each with its client's address", () =
     assertEquals(count_outstanding(), 0);
   }));
 
+test("without wtsapi32 there are no logins, and a manager that fails is named", async () => {
+  const absent = lazyLibrary({ ...WTSAPI32, names: [program("absent.dll")] });
+  await withLibraries({ wtsapi32: absent }, () => assertEquals(api.users(), []));
+  const wtsapi32 = altered(WTSAPI32, () => ({ WTSEnumerateSessionsW: () => 0 }));
+  await withLibraries(
+    { wtsapi32 },
+    () => assertThrows(api.users, api.Unsupported, "session manager"),
+  );
+});
+
 function officeDisks(replacements = {}) {
   const { NtOpenFile, NtDeviceIoControlFile } = standIn(OFFICE, NTDLL)().symbols;
   const { QueryDosDeviceW } = standIn(OFFICE, KERNEL32)().symbols;

@@ -95,11 +95,26 @@ test("a listener whose maker has died belongs to the child that inherited it, an
         await assertLevel("the search for heirs", owners);
       });
 
-      // The port is still taken where the heir cannot be told.
-      const ntdll = altered(NTDLL, () => ({ NtDuplicateObject: () => C.STATUS_ACCESS_DENIED }));
-      await withLibraries({ iphlpapi, ntdll }, () => {
-        assertEquals([owners(), api.processesOnPort(port)], [[null], []]);
-      });
+      // The port is still taken where the heir refuses, or has only a connection on that port.
+      const refusing = altered(NTDLL, () => ({ NtDuplicateObject: () => C.STATUS_ACCESS_DENIED }));
+      const connected = altered(NTDLL, (real) => ({
+        ...namingDevices(real, deviceOf),
+        NtDeviceIoControlFile: (file, event, apc, context, io, _, ...rest) =>
+          real.NtDeviceIoControlFile(
+            file,
+            event,
+            apc,
+            context,
+            io,
+            C.IOCTL_AFD_GET_ADDRESS,
+            ...rest,
+          ),
+      }));
+      for (const ntdll of [refusing, connected]) {
+        await withLibraries({ iphlpapi, ntdll }, () => {
+          assertEquals([owners(), api.processesOnPort(port)], [[null], []]);
+        });
+      }
     } finally {
       for (const child of children) child.kill();
       await api.waitProcs(children);

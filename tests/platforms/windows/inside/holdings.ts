@@ -2,7 +2,7 @@
 
 import { assert, assertEquals, assertThrows } from "@std/assert";
 import { basename, join } from "node:path";
-import { AccessDenied, type OpenFile, Process } from "../../../../mod.ts";
+import { AccessDenied, type OpenFile, Process, SystemCallError } from "../../../../mod.ts";
 import { Struct } from "../../../../src/ffi/struct.ts";
 import { C } from "../../../../src/platform/windows/constants.ts";
 import { windowsContext } from "../../../../src/platform/windows/context.ts";
@@ -42,35 +42,60 @@ test("open files have their path, mode and position, and no folder, device or pi
     assertThrows(() => shut.process.openFiles(), AccessDenied);
   }));
 
-test("no query that takes a file's lock is made of a pipe", () =>
+test("a deleted file is left out, and a thread that cannot start leaves nothing open", () =>
   withStage(async ({ start }) => {
     const { process } = await start("files");
-    const asked = new Set<number>();
+    const deleting = altered(NTDLL, (real) => ({
+      NtQueryInformationFile(file, io, reply, size, kind) {
+        const status = real.NtQueryInformationFile(file, io, reply, size, kind);
+        if (
+          kind === C.FileStandardInformation && objectName(windows, BigInt(file))?.endsWith("+")
+        ) {
+          new Struct(STRUCTS.fileStandard, reply!).set("isDeleted", 1);
+        }
+        return status;
+      },
+    }));
+    await withLibraries(
+      { ntdll: deleting },
+      () => assertEquals(modes(process.openFiles()), ["a", "r", "w"]),
+    );
+    const starved = altered(NTDLL, () => ({ NtQueueApcThread: () => C.STATUS_NO_MEMORY }));
+    const fail = () => assertThrows(() => process.openFiles(), SystemCallError, "out of memory");
+    await withLibraries({ ntdll: starved }, () => assertLevel("a failed start", fail));
+  }));
+
+test("a pipe is asked for nothing but its device", () =>
+  withStage(async ({ start }) => {
+    const { process } = await start("files");
+    const nameOf = (file: number | bigint) => objectName(windows, BigInt(file)) ?? "";
+    const [seen, asked] = [new Set<string>(), new Set<string>()];
     const ntdll = altered(NTDLL, (real) => {
-      const note = (file: number | bigint) => {
-        const device = new Struct(STRUCTS.device);
-        const io = new Struct(STRUCTS.ioStatus).bytes;
-        real.NtQueryVolumeInformationFile(file, io, device.bytes, 8, C.FileFsDeviceInformation);
-        asked.add(device.number("type"));
-      };
+      const { NtQueryInformationFile } = namingDevices(real, (file) => {
+        seen.add(nameOf(file));
+        return /NamedPipe/.test(nameOf(file)) ? "\\Device\\NamedPipe" : "\\Device\\HarddiskVolume1";
+      });
       return {
-        NtQueryObject(file, kind, ...rest) {
-          if (kind === C.ObjectNameInformation) note(file);
-          return real.NtQueryObject(file, kind, ...rest);
+        NtQueryObject(file, ...rest) {
+          asked.add(nameOf(file));
+          return real.NtQueryObject(file, ...rest);
+        },
+        NtQueryVolumeInformationFile(file, ...rest) {
+          asked.add(nameOf(file));
+          return real.NtQueryVolumeInformationFile(file, ...rest);
         },
         NtQueryInformationFile(file, io, reply, size, kind) {
-          if (kind !== C.FileVolumeNameInformation) note(file);
-          return real.NtQueryInformationFile(file, io, reply, size, kind);
+          if (kind !== C.FileVolumeNameInformation) asked.add(nameOf(file));
+          return NtQueryInformationFile!(file, io, reply, size, kind);
         },
-        NtQueueApcThread(thread, routine, first, second, third) {
-          // Only the probe has a second argument.
-          if (second) note(first);
-          return real.NtQueueApcThread(thread, routine, first, second, third);
+        NtQueueApcThread(thread, routine, first, ...rest) {
+          asked.add(nameOf(first));
+          return real.NtQueueApcThread(thread, routine, first, ...rest);
         },
       };
     });
     await withLibraries({ ntdll }, () => assertEquals(process.openFiles().length, 5));
-    assertEquals([...asked], [C.FILE_DEVICE_DISK_FILE_SYSTEM]);
+    assertEquals([seen, asked].map((names) => /NamedPipe/.test([...names].join())), [true, false]);
   }));
 
 /** With this, the first query about the subject's file "r+" never returns. */

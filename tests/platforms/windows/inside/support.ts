@@ -46,6 +46,7 @@ export const witness = lazyLibrary({
 export const win32 = lazyLibrary({
   names: ["kernel32.dll"],
   symbols: {
+    OpenProcess: { parameters: ["u32", "i32", "u32"], result: "usize" },
     GetProcessId: { parameters: ["usize"], result: "u32" },
     GetPriorityClass: { parameters: ["usize"], result: "u32" },
     TerminateProcess: { parameters: ["usize", "u32"], result: "i32" },
