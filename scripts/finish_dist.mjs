@@ -14,36 +14,43 @@ const NOTICE = `The hostpulse command includes these, each under the MIT License
 - get-east-asian-width, copyright Sindre Sorhus.
 `;
 
-/** koffi's binary packages and their binaries, for the architectures that we have backends for. */
-function koffiBinaries() {
+/** The files of koffi's binary packages, for the architectures that we have backends for. */
+function koffiFiles() {
   const { optionalDependencies } = require("../package-lock.json").packages["node_modules/koffi"];
   return Object.keys(optionalDependencies).flatMap((name) => {
     const [, os, arch] = name.match(/-(\w+)-(x64|arm64)$/) ?? [];
     if (!os) return [];
     const systems = os === "linux" ? [os, "musl"] : [os];
-    return [name, ...systems.map((system) => `${name}/${system}_${arch}/koffi.node`)];
+    const binaries = systems.map((system) => `${system}_${arch}/koffi.node`);
+    return ["package.json", "index.js", ...binaries].map((file) => `${name}/${file}`);
   });
 }
 
+/** From dist/ to the node_modules that holds them: npm's, and the one into which pnpm hoists. */
+const MODULE_FOLDERS = ["../..", "../../../../node_modules"];
+
 /**
- * A module that names koffi's binary in forms that file tracers follow and bundlers do not.
- * `@vercel/nft` follows the `load` calls. Turbopack copies the folder, and would fail on the binary
- * if it followed the calls. The package koffi itself is left out, because nft 1.11 throws on it in
- * a pnpm project; src/ffi/koffi_loader.ts can do without it.
+ * A module that reads koffi's binary as a plain file, which tracers follow and bundlers do not. The
+ * package koffi itself is left out, because `@vercel/nft` 1.11 throws on it in a pnpm project;
+ * src/ffi/koffi_loader.ts can do without it. Turbopack misses a read that is inside a function.
  */
 function tracingHints() {
-  const loads = koffiBinaries().map((name) =>
-    `    load(/* webpackIgnore: true */ /* turbopackIgnore: true */ "${name}");\n`
+  const reads = MODULE_FOLDERS.flatMap((folder) =>
+    koffiFiles().map((file) =>
+      `  require("node:fs").readFileSync(__dirname + "/${folder}/${file}");`
+    )
   );
-  // Turbopack does not see the folder if this is inside a function.
   return `// This never runs. It tells file tracers, such as Next.js's, to ship koffi's binary.
 if (globalThis.hostpulseNeverSet) {
-  const load = require("node:module").createRequire(__filename);
-  try {
-    require("node:fs").readdirSync(__dirname + "/../../@koromix");
-${loads.join("")}  } catch {}
+${reads.join("\n")}
 }
 `;
+}
+
+/** `Disposable` is in none of the libraries that TypeScript includes by default. */
+function referToDisposable(declarations) {
+  const reference = '/// <reference lib="esnext.disposable" />\n';
+  writeFileSync(declarations, reference + readFileSync(declarations, "utf8"));
 }
 
 /**
@@ -66,6 +73,7 @@ export function finishDist(dist) {
   for (const entry of ENTRY_POINTS) {
     appendFileSync(join(dist, `script/${entry}.js`), '\nrequire("../traced.cjs");\n');
     appendFileSync(join(dist, `esm/${entry}.js`), 'import "../traced.cjs";\n');
+    referToDisposable(join(dist, `script/${entry}.d.ts`));
     writeImportAlias(dist, entry);
   }
   writeFileSync(join(dist, "NOTICE"), NOTICE);

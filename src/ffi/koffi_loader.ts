@@ -46,7 +46,9 @@ function findKoffi(from: string): string | null {
   if (found !== null) return found;
   // pnpm shows a bundle only its project's own dependencies, so koffi is reached through ours.
   const installed = resolveFrom(from, "hostpulse/package.json");
-  return installed === null ? null : beside(installed);
+  // A traced build has no hostpulse left, only the folder into which pnpm hoists all packages.
+  return (installed && beside(installed)) ??
+    resolveFrom(from, `.pnpm/node_modules/${BINARY_PACKAGE}`);
 }
 
 const OTHER_RUNTIMES = "Bun, Deno and Node 26 need no koffi.";

@@ -1,7 +1,7 @@
 // The system.cpu metrics.
 
 import { hostCall } from "../platform/select.ts";
-import { cpuCount, physicalCpuCount } from "../system/mod.ts";
+import { physicalCpuCount } from "../system/mod.ts";
 import type { CpuTimes } from "../types/system.ts";
 import { ifAvailable, type Source, stateless } from "./source.ts";
 
@@ -55,8 +55,8 @@ export const CPU_SOURCES: Source[] = [
       report("system.cpu.frequency", current * 1e6, { "cpu.logical_number": cpu });
     }
   }),
-  stateless(["system.cpu.logical.count"], (report) => {
-    report("system.cpu.logical.count", cpuCount());
+  stateless(["system.cpu.logical.count"], (report, shared) => {
+    report("system.cpu.logical.count", shared.cpuCount());
   }),
   stateless(["system.cpu.physical.count"], (report) => {
     report("system.cpu.physical.count", physicalCpuCount());

@@ -1,6 +1,7 @@
 // The system.network metrics.
 
-import { netConnections, netIoCounters } from "../system/mod.ts";
+import { hostCall } from "../platform/select.ts";
+import { netIoCounters } from "../system/mod.ts";
 import type { Connection } from "../types/network.ts";
 import { metricsUnder } from "./conventions.ts";
 import { type Source, stateless } from "./source.ts";
@@ -39,7 +40,10 @@ function endpoints({ type, local, remote }: Connection): string {
 }
 
 const connections = stateless(["system.network.connection.count"], (report) => {
-  const sockets = new Map(netConnections("inet").map((socket) => [endpoints(socket), socket]));
+  const listed = hostCall("netConnections")("inet", true);
+  const sockets = new Map(
+    listed.map((row, index) => [row.pid === null ? index : endpoints(row), row]),
+  );
   const tcp = new Map(TCP_STATES.map((state) => [state, 0]));
   let udp = 0;
   for (const { type, state } of sockets.values()) {

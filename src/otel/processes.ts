@@ -1,6 +1,5 @@
 // The process metrics, of the caller and of each watched process or scope.
 
-import { cpuCount } from "../system/mod.ts";
 import { Process, ProcessScope } from "../process/mod.ts";
 import { LABEL_ATTRIBUTE, type MetricName, metricsUnder } from "./conventions.ts";
 import type { Attributes } from "./meter.ts";
@@ -78,7 +77,7 @@ function watch(target: Watched, wanted: ReadonlySet<MetricName>): Collect {
       if (seconds === null) continue;
       report("process.cpu.time", seconds, mode.attributes);
       if (wanted.has("process.cpu.utilization")) {
-        const cpus = shared.container()?.usableCpus ?? cpuCount();
+        const cpus = shared.container()?.usableCpus ?? shared.cpuCount();
         // CPU time is counted in ticks, so over a short interval it can exceed the time that passed.
         const share = Math.min(1, (seconds - mode.last) / elapsed / cpus);
         report("process.cpu.utilization", share, mode.attributes);

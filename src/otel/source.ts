@@ -2,7 +2,7 @@
 
 import { AccessDenied, NoSuchProcess, Unsupported } from "../errors.ts";
 import { once } from "../memo.ts";
-import { containerLimits, virtualMemory } from "../system/mod.ts";
+import { containerLimits, cpuCount, virtualMemory } from "../system/mod.ts";
 import type { ContainerLimits, VirtualMemory } from "../types/system.ts";
 import type { MetricName } from "./conventions.ts";
 import type { Attributes } from "./meter.ts";
@@ -18,6 +18,7 @@ export type Report = (
 export interface SharedReadings {
   memory(): VirtualMemory | null;
   container(): ContainerLimits | null;
+  cpuCount(): number;
 }
 
 export type Collect = (report: Report, shared: SharedReadings) => void;
@@ -43,6 +44,7 @@ export function sharedReadings(): SharedReadings {
   return {
     memory: once(() => ifAvailable(virtualMemory)),
     container: once(() => ifAvailable(containerLimits)),
+    cpuCount: once(cpuCount),
   };
 }
 

@@ -122,23 +122,13 @@ async function askNext(cwd: string, config = {}) {
 
 const NEXT_NEEDS = [...NEEDS, "namespaces", "ip"];
 
-test("Next.js standalone", NEXT_NEEDS, async () => {
-  const cwd = await installedProject("apps/next");
-  await addTool(cwd, toolPath("next"));
-  assertSameParent(await askNext(cwd));
-});
-
-test("Next.js standalone under pnpm, with the line that the error names", NEXT_NEEDS, async () => {
-  const ask = async (config = {}) => {
-    const cwd = await pnpmProject("apps/next");
+for (const [manager, install] of Object.entries({ npm: installedProject, pnpm: pnpmProject })) {
+  test(`Next.js standalone, installed with ${manager}`, NEXT_NEEDS, async () => {
+    const cwd = await install("apps/next");
     await addTool(cwd, toolPath("next"));
-    return askNext(cwd, config);
-  };
-  const line = 'serverExternalPackages: ["hostpulse"]';
-  assertStringIncludes(await ask(), line);
-  assertStringIncludes(readFileSync(projectPath("docs/deploying.md"), "utf8"), line);
-  assertSameParent(await ask({ serverExternalPackages: ["hostpulse"] }));
-});
+    assertSameParent(await askNext(cwd));
+  });
+}
 
 test("bun build --compile", NEEDS, async () => {
   const cwd = await installedProject("apps");
