@@ -22,6 +22,14 @@ export interface TableWatch<S> {
   reset(): void;
 }
 
+/** All that a monitor needs of a lone process. */
+export interface LoneUsage {
+  /** As `cpuClock` gives them. */
+  cpuSeconds: number;
+  rss: number;
+  threads: number;
+}
+
 export interface MonitorBackend<S> {
   /**
    * The seconds of CPU that the PID's present owner has used, where that is finer than `cpuTimes`.
@@ -32,6 +40,11 @@ export interface MonitorBackend<S> {
   clockLag?(): number;
   /** The steps, in seconds, by which the reaped children's time in `cpuTimes` is rounded down. */
   childrenTimeStep?(): number;
+  /**
+   * For less than opening the process costs. Null where anything is amiss, as for a process that has
+   * gone; the getters then tell what.
+   */
+  loneUsage?(process: { pid: number; stamp: number | null }): LoneUsage | null;
   /** The `footprint` of `memoryDetails`, where it costs less alone. */
   footprint?(subject: S): number;
   /** Null where no read could be skipped. A subject also serves `cpuTimes` and `numThreads`. */

@@ -101,19 +101,27 @@ export class ProcessMonitor {
       return this.#sum(readMembers(members, footprint, this.#interval.msSinceEnd()), footprint);
     }
     if (this.#tree) return this.#sum(readTree(target, footprint), footprint);
-    return withSubject(target, (subject) => {
-      const usage = readUsage(subject, null, footprint);
-      const seconds = Math.max(0, usage.own - this.#ownSeconds);
-      this.#ownSeconds += seconds;
-      this.#interval.endAt(usage.time);
-      return {
-        cpuPercent: this.#percent(seconds, () => threadsOf(subject)),
-        rss: usage.rss,
-        processes: 1,
-        elapsed: this.#interval.elapsed,
-        footprint: usage.footprint,
-      };
-    });
+    const time = performance.now();
+    const quick = footprint ? null : processBackend().monitor?.loneUsage?.(target);
+    if (quick) {
+      const usage = { own: quick.cpuSeconds, time, rss: quick.rss, footprint: null };
+      return this.#alone(usage, () => quick.threads);
+    }
+    return withSubject(
+      target,
+      (subject) => this.#alone(readUsage(subject, null, footprint), () => threadsOf(subject)),
+    );
+  }
+
+  #alone(
+    { own, time, rss, footprint }: Pick<Usage, "own" | "time" | "rss" | "footprint">,
+    countThreads: () => number,
+  ): ProcessSample {
+    const seconds = Math.max(0, own - this.#ownSeconds);
+    this.#ownSeconds += seconds;
+    this.#interval.endAt(time);
+    const cpuPercent = this.#percent(seconds, countThreads);
+    return { cpuPercent, rss, processes: 1, elapsed: this.#interval.elapsed, footprint };
   }
 
   #sum(usages: Usage[], footprint: boolean): ProcessSample {

@@ -1,8 +1,12 @@
 import { readNumber, Struct } from "../../../ffi/struct.ts";
+import { decode } from "../../../ffi/text.ts";
 import { once } from "../../../memo.ts";
 import { type MonitorBackend, USUAL_CLOCK_LAG } from "../../interface/monitor.ts";
+import { failed } from "../../posix/errno.ts";
 import type { Linux } from "../context.ts";
 import type { ProcDirectory } from "../process/directory.ts";
+import { threadHasExited } from "../process/stat.ts";
+import { readStat, startStamp } from "../process/stat_file.ts";
 import type { LinuxSubject } from "../process/subject.ts";
 import { evidenceFor } from "./evidence.ts";
 import { LinuxTableWatch } from "./table_watch.ts";
@@ -32,12 +36,24 @@ function countsTimeslices({ files, procRoot }: Linux): boolean {
 }
 
 export function linuxMonitor(linux: Linux, proc: ProcDirectory): MonitorBackend<LinuxSubject> {
+  const cpuClock = cpuClockReader(linux);
   const clockLag = once(() => {
     const ticklessCpus = linux.files.optionalText(`${linux.sysRoot}/devices/system/cpu/nohz_full`);
     return /\d/.test(ticklessCpus ?? "") ? TICKLESS_CLOCK_LAG : USUAL_CLOCK_LAG;
   });
   return {
-    cpuClock: cpuClockReader(linux),
+    cpuClock,
+    loneUsage({ pid, stamp }) {
+      const folder = `${linux.procRoot}/${pid}`;
+      const cpuSeconds = cpuClock(pid);
+      const statm = linux.files.readRecord(`${folder}/statm`);
+      const pages = failed(statm) ? NaN : Number(decode(statm).split(" ", 2)[1]);
+      // This comes last, and so proves that the PID had not changed hands during the other two.
+      const stat = readStat(linux, `${folder}/stat`);
+      if (failed(stat) || startStamp(linux, stat) !== stamp || threadHasExited(stat)) return null;
+      if (cpuSeconds === null || !(pages > 0)) return null;
+      return { cpuSeconds, rss: pages * linux.pageSize(), threads: stat.threads };
+    },
     clockLag,
     // The user and the system time are each rounded down to a tick.
     childrenTimeStep: () => 2 / linux.ticksPerSecond(),
