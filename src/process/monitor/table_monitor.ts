@@ -115,7 +115,7 @@ export class TableMonitor<F extends ProcessField = never> implements Disposable 
     this.#interval = new SampleInterval();
     if (this.#watch) {
       abandonedWatches ??= new FinalizationRegistry((watch) => watch.reset());
-      abandonedWatches.register(this, this.#watch);
+      abandonedWatches.register(this, this.#watch, this);
     }
     const { readings, time } = this.#scan();
     this.#interval.endAt(time);
@@ -164,6 +164,7 @@ export class TableMonitor<F extends ProcessField = never> implements Disposable 
 
   /** Closes what it holds open. May be called again. */
   close(): void {
+    abandonedWatches?.unregister(this);
     this.#watch?.reset();
     this.#entries = null;
   }
