@@ -6,7 +6,7 @@ import { silentFailure } from "./status.ts";
 /** From 1601, where Windows' dates begin, to 1970, in units of 100 ns. */
 const UNIX_EPOCH = 116_444_736_000_000_000n;
 
-/** Microseconds since 1970, which unlike Windows' own unit fit a number exactly. */
+/** Converts a FILETIME to microseconds since 1970, which a number holds exactly. */
 export function toMicroseconds(fileTime: bigint): number {
   return Number((fileTime - UNIX_EPOCH) / 10n);
 }
@@ -20,7 +20,7 @@ export function clockCalls(windows: Windows): Pick<HostCalls, "timeSinceBoot" | 
       if (!windows.kernel32().QueryUnbiasedInterruptTime(ticks.bytes)) {
         throw silentFailure("QueryUnbiasedInterruptTime");
       }
-      // The other clock is the coarser, and would seem to lag on a machine that never slept.
+      // GetTickCount64 is coarser, so without this a machine could seem awake for longer than it was up.
       return Math.min(Number(ticks.u64) / TICKS_PER_SECOND, timeSinceBoot());
     },
   };

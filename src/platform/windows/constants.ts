@@ -200,7 +200,7 @@ export const PUBLISHED_CONSTANTS = {
   SERVICE_DISABLED: 4,
 } as const;
 
-/** Those that the SDK's headers for programs leave out. */
+/** The constants of ntdll that the Windows SDK does not publish. */
 export const NATIVE_CONSTANTS = {
   SystemExtendedHandleInformation: 64,
   SystemProcessIdInformation: 88,

@@ -28,7 +28,7 @@ function relations(windows: Windows, kind: number): Uint8Array {
   return bytes;
 }
 
-/** In the order of their numbers. */
+/** The processor groups, ascending by group number. */
 export function cpuGroups(windows: Windows): CpuGroup[] {
   const { relation, group } = STRUCTS;
   const reply = relations(windows, C.RelationGroup);
@@ -64,7 +64,7 @@ function perCpu<Key extends string>(
   return groups.flatMap(({ count }, group) => {
     const reply = allocate(count * layout.size);
     const output = [reply, reply.length, new Cell().bytes] as const;
-    // The plain call answers for the group that the caller happens to run in.
+    // Without the Ex, the call answers only for the group that the caller happens to run in.
     const status = groups.length === 1
       ? NtQuerySystemInformation(infoClass, ...output)
       : NtQuerySystemInformationEx(infoClass, new Cell().set(group).bytes, 2, ...output);
@@ -89,7 +89,7 @@ function timesOf(cpus: readonly TimesRecord[]): CpuTimes {
   const deferred = sum(cpus, "deferred");
   return {
     user: sum(cpus, "user") / TICKS_PER_SECOND,
-    // Windows' kernel time includes the other three.
+    // Windows' kernel time includes idle, interrupt and DPC time.
     system: Math.max(0, sum(cpus, "kernel") - idle - interrupt - deferred) / TICKS_PER_SECOND,
     idle: idle / TICKS_PER_SECOND,
     nice: null,
@@ -127,7 +127,7 @@ function percpuFreq(windows: Windows): (CpuFrequency & { cpu: number })[] {
     .NtPowerInformation(C.ProcessorInformation, null, 0, reply, reply.length);
   if (failed(status)) return [];
   const known = records(STRUCTS.cpuPower, reply, total).filter((cpu) => cpu.number("current") > 0);
-  // This call takes no group, and may answer for the caller's alone.
+  // NtPowerInformation takes no group, and may answer only for the caller's.
   const first = known.length === total ? 0 : cpuGroups(windows)[callersGroup(windows)].first;
   return known.map((cpu, index) => ({
     cpu: first + index,

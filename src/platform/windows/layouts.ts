@@ -265,7 +265,7 @@ const PUBLISHED_STRUCTS = {
   }),
 };
 
-/** Those whose members the SDK's headers for programs leave out. */
+/** The records of ntdll whose members the Windows SDK does not publish. */
 const NATIVE_STRUCTS = {
   parameters: layout("RTL_USER_PROCESS_PARAMETERS", 1040, {
     cwd: bytes(56, 16, "CurrentDirectory.DosPath"),
@@ -326,7 +326,7 @@ const NATIVE_STRUCTS = {
 
 export const STRUCTS = { ...PUBLISHED_STRUCTS, ...NATIVE_STRUCTS };
 
-// Two tables, because they are held against two sets of headers.
+// There are two tables because they are held against two sets of headers.
 export const PUBLISHED_ABI: AbiTable = {
   constants: PUBLISHED_CONSTANTS,
   structs: PUBLISHED_STRUCTS,

@@ -35,7 +35,7 @@ export function virtualMemory(windows: Windows, pageBytes: number): MemoryFigure
   };
 }
 
-/** Where page files are not listed (Wine): what may be committed beyond the RAM. */
+/** Wine lists no page files. There, swap is the memory that may be committed beyond the RAM. */
 function swapFromCommit(windows: Windows): SwapFigures {
   const status = memoryStatus(windows);
   const total = Math.max(0, status.number("commitLimit") - status.number("total"));

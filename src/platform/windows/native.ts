@@ -1,4 +1,4 @@
-// The habits of the native API: handles that come back through a pointer, replies of unknown size.
+// ntdll's conventions: handles that come back through a pointer, and replies of unknown size.
 
 import { addressOf, allocate } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
@@ -98,10 +98,10 @@ const TOO_SMALL: readonly number[] = [
   C.ERROR_INSUFFICIENT_BUFFER,
 ];
 
-/** No reply is this large; a call that still wants more never will be content. */
+/** No real reply is this large, so a call that asks for more room is taken to have failed. */
 const LARGEST_REPLY = 2 ** 30;
 
-/** Asks again with more room for as long as the reply, which may be growing, does not fit. */
+/** Repeats a query with more room until its reply fits. The reply may grow between two tries. */
 export function queryGrowing(size: number, query: Query): Reply {
   for (;;) {
     const bytes = allocate(size);
@@ -150,7 +150,7 @@ export function offsetIn(reply: Uint8Array, address: bigint): number {
   return Number(address - addressOf(reply));
 }
 
-/** The text of a UNICODE_STRING, by default the one that begins the reply that holds the text. */
+/** Reads a UNICODE_STRING whose text lies within `reply`. By default it is at the reply's start. */
 export function stringIn(reply: Uint8Array, header: Uint8Array = reply): string {
   const string = new Struct(STRUCTS.string, header);
   const length = string.number("length");

@@ -46,7 +46,7 @@ const MEANINGS: Readonly<Record<number, Meaning>> = {
   [C.STATUS_ACCESS_VIOLATION]: UNREADABLE,
 };
 
-/** Warnings count: each that these calls give means that the data is incomplete. */
+/** A warning counts as a failure, because from these calls it means that the data is incomplete. */
 export function failed(status: number): boolean {
   return status >= 0x8000_0000;
 }
@@ -62,7 +62,7 @@ export function isUnknownRequest(status: number): boolean {
     status === C.STATUS_NOT_SUPPORTED;
 }
 
-/** From an NTSTATUS, or from a Win32 error that a call returned. */
+/** Makes the error for an NTSTATUS, or for a Win32 error that a call returned. */
 export function statusError(status: number, call: string, attempt: Attempt = {}): HostpulseError {
   const { pid, path, action } = attempt;
   const quoted = path === undefined ? undefined : JSON.stringify(path);
@@ -85,7 +85,7 @@ export function check(status: number, call: string, attempt?: Attempt): void {
   if (failed(status)) throw statusError(status, call, attempt);
 }
 
-/** For a call that leaves its reason in GetLastError, which may be stale by the time we ask. */
+/** The error of a call that puts its reason in GetLastError, which may be stale when we ask. */
 export function silentFailure(call: string): SystemCallError {
   return new SystemCallError(call, 0, "EIO", "the system gave an error");
 }

@@ -5,7 +5,7 @@ import { type Clock, fromUptime } from "../interface/uptime.ts";
 
 const SYMBOLS = {
   GetTickCount64: { parameters: [], result: "u64", optional: true },
-  // Starts again from 0 after 49.7 days.
+  // This count starts again from 0 after 49.7 days.
   GetTickCount: { parameters: [], result: "u32" },
 } as const satisfies SymbolTable;
 

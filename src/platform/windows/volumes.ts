@@ -27,7 +27,7 @@ interface Mount {
   readonly device: string;
 }
 
-/** Nothing for a name that has just gone. */
+/** Gives no mounts if the drive or volume has just been removed. */
 function mountsOf(windows: Windows, name: string, mountpoints: readonly string[]): Mount[] {
   const target = allocate(2 * PATH_UNITS);
   if (!windows.kernel32().QueryDosDeviceW(encodeWideString(name), target, PATH_UNITS)) return [];
@@ -93,8 +93,8 @@ function describeLocal(windows: Windows, { device, mountpoint }: Mount): DiskPar
   return { device, mountpoint, type: decodeWideString(type), options };
 }
 
-/** Never asked about itself, because a dead server would make that hang. */
-function describeOther({ device, mountpoint }: Mount): DiskPartition {
+/** A network drive or a `subst` is not queried, because a dead server would hang the query. */
+function describeUnqueried({ device, mountpoint }: Mount): DiskPartition {
   return {
     device,
     mountpoint,
@@ -106,12 +106,12 @@ function describeOther({ device, mountpoint }: Mount): DiskPartition {
 export function diskPartitions(windows: Windows, all: boolean): DiskPartition[] {
   const { SetThreadErrorMode } = windows.kernel32();
   const mode = new Cell();
-  // Otherwise an empty drive puts up a dialog.
+  // Without this, a query of an empty drive shows the user a dialog.
   SetThreadErrorMode(C.SEM_FAILCRITICALERRORS, mode.bytes);
   try {
     return [...driveMounts(windows), ...folderMounts(windows)]
       .map((mount) =>
-        LOCAL_DEVICE.test(mount.device) ? describeLocal(windows, mount) : describeOther(mount)
+        LOCAL_DEVICE.test(mount.device) ? describeLocal(windows, mount) : describeUnqueried(mount)
       )
       .filter(({ device, type }) => all || (LOCAL_DEVICE.test(device) && type !== ""));
   } finally {

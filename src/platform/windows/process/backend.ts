@@ -27,8 +27,8 @@ function connections(subject: WindowsSubject, kind: ConnectionKind): Connection[
 }
 
 /**
- * A snapshot with the programs' paths, for the processes that cannot be opened. Reading them between
- * two snapshots shows whose they are, which would otherwise take one more snapshot for each.
+ * Takes a snapshot, and reads each program's path by its PID, which needs no access to the process.
+ * A path is kept only if a snapshot before and one after agree on which process has the PID.
  */
 function snapshotWithImages(
   windows: Windows,

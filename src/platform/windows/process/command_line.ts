@@ -1,8 +1,8 @@
 // Windows hands a program one string. This splits it as CommandLineToArgvW does.
 
-/** The program's name knows no escapes: it runs to the closing quote, or to the first blank. */
+/** The program's name has no escapes. It runs to the closing quote, or to the first blank. */
 const PROGRAM = /^(?:"([^"]*)"?|([^ \t]*))/;
-/** Quotes with the backslashes before them; other backslashes; blanks; anything else. */
+/** Matches quotes with the backslashes before them, other backslashes, blanks, or other text. */
 const PIECE = /(\\*)("+)|\\+|([ \t]+)|[^\\" \t]+/g;
 
 export function splitCommandLine(line: string): string[] {
@@ -24,7 +24,7 @@ export function splitCommandLine(line: string): string[] {
     }
     // Backslashes before a quote count in pairs, and an odd one makes that quote plain text.
     const escaped = backslashes.length % 2;
-    // Of the others, counted with the one that opened the stretch, every third is plain text.
+    // In a run of other quotes every third is plain text. An open quote counts as the run's first.
     const run: number = quotes.length - escaped + (quoted ? 1 : 0);
     argument += "\\".repeat(backslashes.length >> 1) + '"'.repeat(escaped + Math.floor(run / 3));
     quoted = run % 3 === 1;

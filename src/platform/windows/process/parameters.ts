@@ -14,11 +14,12 @@ import { isKernel, type WindowsSubject } from "./subject.ts";
 const ACTION = "reading its memory";
 /** The smallest page: a read that stays within one succeeds or fails as a whole. */
 const PAGE = 4096;
-/** A process may write anything there, so a block without an end is not followed for ever. */
+/** A process can overwrite its own environment, so the block may have no end. */
 const LARGEST_ENVIRONMENT = 2 ** 26;
 /** How often to start over while the process keeps moving its environment. */
 const ATTEMPTS = 5;
 
+/** The layouts of a 64-bit or a 32-bit program. */
 interface Model {
   readonly peb: Layout<"parameters">;
   readonly parameters: Layout<"cwd" | "commandLine" | "environment">;
@@ -38,7 +39,7 @@ function readBytes(subject: WindowsSubject, address: number, length: number): Ui
   const handle = subject.handle(ACTION, C.PROCESS_VM_READ);
   const status = subject.windows.ntdll().NtReadVirtualMemory(handle, address, bytes, length, null);
   const unmapped = status === C.STATUS_PARTIAL_COPY || status === C.STATUS_ACCESS_VIOLATION;
-  // One process that hides or garbles these must not fail a whole table.
+  // A process can spoil its own pointers. That counts as a refusal, for which a table gives null.
   subject.check(unmapped ? C.STATUS_ACCESS_DENIED : status, "NtReadVirtualMemory", ACTION);
   return bytes;
 }
@@ -114,7 +115,7 @@ export function cwd(subject: WindowsSubject): string {
   return readString(subject, "cwd").replace(/(?<!:)\\$/, "");
 }
 
-/** Entries that each end in NUL, up to the first empty one. */
+/** Reads entries that each end in NUL, up to the first empty one. */
 function readEnvironment(subject: WindowsSubject, start: number): string[] {
   const decoder = new TextDecoder("utf-16le", { ignoreBOM: true });
   const entries: string[] = [];

@@ -18,8 +18,13 @@ export function handleToChange(subject: WindowsSubject, action: string, access: 
   return subject.handle(action, access);
 }
 
-/** Exiting takes a while, during which a process, like a zombie, takes any signal. */
-function settle(subject: WindowsSubject, status: number, call: string, action: string): void {
+/** Throws for a failure, unless the process is exiting: like a zombie, it then takes any signal. */
+function checkUnlessExiting(
+  subject: WindowsSubject,
+  status: number,
+  call: string,
+  action: string,
+): void {
   if (failed(status) && status !== C.STATUS_PROCESS_IS_TERMINATING && !subject.isExiting()) {
     throw subject.error(status, call, action);
   }
@@ -29,21 +34,27 @@ function terminate(subject: WindowsSubject): void {
   const action = "ending it";
   const handle = handleToChange(subject, action, C.PROCESS_TERMINATE);
   const status = subject.windows.ntdll().NtTerminateProcess(handle, KILLED);
-  settle(subject, status, "NtTerminateProcess", action);
+  checkUnlessExiting(subject, status, "NtTerminateProcess", action);
 }
 
-/** Windows counts suspensions and SIGSTOP does not, so one that is suspended is left alone. */
+/** Suspensions add up and SIGSTOPs do not, so a process that is suspended is left alone. */
 function suspend(subject: WindowsSubject): void {
   const action = "suspending it";
   const handle = handleToChange(subject, action, C.PROCESS_SUSPEND_RESUME);
   const counts = suspendCounts(subject);
   if (counts.length > 0 && counts.every((count) => count > 0)) return;
-  settle(subject, subject.windows.ntdll().NtSuspendProcess(handle), "NtSuspendProcess", action);
+  checkUnlessExiting(
+    subject,
+    subject.windows.ntdll().NtSuspendProcess(handle),
+    "NtSuspendProcess",
+    action,
+  );
 }
 
 /**
- * How often the process as a whole is suspended, given its threads' counts, oldest first. Any more
- * on one thread is the program's own doing; a thread with none may have been born since.
+ * How many times the whole process was suspended, given its threads' counts, oldest first. That is
+ * the least count: the program may have suspended one thread further itself. A later thread with a
+ * count of 0 is ignored, because it may have started after the suspension.
  */
 export function suspensionDepth(counts: readonly number[]): number {
   if (counts.length === 0) return 1;
@@ -54,7 +65,12 @@ function resume(subject: WindowsSubject): void {
   const action = "resuming it";
   const handle = handleToChange(subject, action, C.PROCESS_SUSPEND_RESUME);
   for (let depth = suspensionDepth(suspendCounts(subject)); depth > 0; depth--) {
-    settle(subject, subject.windows.ntdll().NtResumeProcess(handle), "NtResumeProcess", action);
+    checkUnlessExiting(
+      subject,
+      subject.windows.ntdll().NtResumeProcess(handle),
+      "NtResumeProcess",
+      action,
+    );
   }
 }
 

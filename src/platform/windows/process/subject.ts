@@ -25,7 +25,7 @@ export function isKernel(pid: number): boolean {
   return pid === IDLE_PID || pid === SYSTEM_PID;
 }
 
-/** The exit code cannot tell, because STILL_ACTIVE is one that a process may exit with. */
+/** This asks the handle and not the exit code, because a process may exit with STILL_ACTIVE. */
 export function hasExited(windows: Windows, handle: Handle): boolean {
   return windows.ntdll().NtWaitForSingleObject(handle, 0, NO_WAIT) === C.STATUS_SUCCESS;
 }
@@ -49,8 +49,8 @@ export interface OpenProcess extends Identity {
 }
 
 /**
- * Whichever process has the PID, also one that has exited while someone holds a handle to it.
- * Null if access is refused. The caller closes the handle.
+ * Opens whichever process has the PID, also one that has exited while someone holds a handle to it.
+ * Gives null if access is refused. The caller closes the handle.
  */
 function openPid(windows: Windows, pid: number, access: number): OpenProcess | null {
   // The kernel ignores a PID's two lowest bits, and would open a neighbour.
@@ -95,7 +95,10 @@ export function freshEntry(windows: Windows, identity: Identity): Entry {
   throw new NoSuchProcess(identity.pid);
 }
 
-/** For a process that Windows has just refused to open, which shows that its PID is still in use. */
+/**
+ * Like freshEntry, but may use the snapshot of a listing that is under way. Call it only after
+ * Windows has refused to open the process, which shows that its PID is still in use.
+ */
 export function listedEntry(windows: Windows, identity: Identity): Entry {
   return entryIn(listingSnapshot(windows), identity) ?? freshEntry(windows, identity);
 }
@@ -116,7 +119,7 @@ export class WindowsSubject implements Subject {
   readonly pinned: OpenProcess | null;
   readonly scan: ScanMemory | undefined;
   #entry: Entry | undefined;
-  /** By the access beyond querying; null where that was refused. */
+  /** Open handles, keyed by the rights that they have beyond querying. Null marks a refusal. */
   readonly #handles = new Map<number, Handle | null>();
   readonly #kept = new Map<unknown, unknown>();
 
@@ -197,7 +200,7 @@ export class WindowsSubject implements Subject {
     );
   }
 
-  /** Whether it has begun to exit, after which calls on it fail in all manner of ways. */
+  /** Whether it has begun to exit, after which calls on it fail with many different statuses. */
   isExiting(): boolean {
     const handle = this.tryHandle();
     if (handle === null) return false;

@@ -26,7 +26,7 @@ function userSid(subject: WindowsSubject): Uint8Array {
   return bytes.subarray(offsetIn(bytes, new Struct(STRUCTS.tokenUser, bytes).bigint("sid")));
 }
 
-/** As "S-1-5-18". */
+/** Writes a SID as in "S-1-5-18". */
 function formatSid(bytes: Uint8Array): string {
   const sid = new Struct({ ...STRUCTS.sid, size: bytes.length }, bytes);
   const authority = sid.raw("authority").reduce((value, byte) => value * 256 + byte, 0);
@@ -34,7 +34,7 @@ function formatSid(bytes: Uint8Array): string {
   return ["S", sid.number("revision"), authority, ...parts].join("-");
 }
 
-/** As "DOMAIN\name". Null for a deleted account, or if its domain cannot be reached. */
+/** Gives "DOMAIN\name", or null for a deleted account, or if its domain cannot be reached. */
 function accountName(windows: Windows, sid: Uint8Array): string | null {
   const name = allocate(2 * NAME_UNITS);
   const domain = allocate(2 * NAME_UNITS);
