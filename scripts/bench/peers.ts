@@ -18,7 +18,7 @@ export function npmPeer<T>(name: keyof typeof ENTRY_POINTS): Promise<T> {
   return import(pathToFileURL(toolPath(name, ENTRY_POINTS[name])).href);
 }
 
-/** Such a peer stays running and times itself, so that its start-up is not counted against it. */
+/** A peer in another language stays running and times itself, so that its start-up is not counted. */
 function asked(child: Child, request: string): Contender {
   return async () => {
     child.send(request);

@@ -10,7 +10,7 @@ type Default = { default(pid?: number): Promise<unknown> };
 const FIELDS = ["ppid", "name", "status", "cpuTimes", "createTime", "memoryInfo"] as const;
 const WIDE_FIELDS = [...FIELDS, "cmdline", "username"] as const;
 
-/** For 500 ms, systeminformation answers with its last table. */
+/** systeminformation answers from its last table for 500 ms, so each call waits longer than that. */
 const OUTLAST_CACHE_MS = 520;
 
 const pause = (ms: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, ms));

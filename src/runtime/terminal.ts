@@ -49,17 +49,17 @@ function node(): NodeTerminal {
   return builtin("node:process");
 }
 
-/** Every system that has these gives them these numbers. */
+/** The signals that ask a program to end. Every Unix gives these four the same numbers. */
 const ENDING_SIGNALS = os === "win32"
   ? { SIGINT: 2, SIGBREAK: 21 }
   : { SIGHUP: 1, SIGINT: 2, SIGQUIT: 3, SIGTERM: 15 };
 
 const HANGUP = 1;
 
-/** How often Deno on Windows, which is told of no resize, looks for one. */
+/** Deno gets no event for a resize on Windows, so there the size is polled this often. */
 const RESIZE_POLL_MS = 200;
 
-/** Of the terminal on standard output; 80 by 24 where that does not tell, as on a serial line. */
+/** The size of standard output's terminal, or 80 by 24 if it reports none, as a serial line does. */
 export function terminalSize(): TerminalSize {
   const { columns, rows } = denoTerminal ? denoTerminal.consoleSize() : node().stdout;
   return { columns: columns || 80, rows: rows || 24 };
@@ -119,7 +119,8 @@ function onDenoKeys({ stdin }: DenoTerminal, listener: TerminalListener): Undo {
 }
 
 function onNodeKeys({ stdin, stdout }: NodeTerminal, listener: TerminalListener): Undo {
-  // These stay: a terminal that has gone also fails the calls that restore it.
+  // These listeners are never removed. Restoring a terminal that has gone raises an error event too,
+  // which would be fatal without one.
   const hangUp = (): void => listener.ended(HANGUP);
   stdin.on("end", hangUp);
   stdin.on("error", hangUp);

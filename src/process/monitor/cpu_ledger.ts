@@ -19,13 +19,13 @@ interface Account {
   readonly reading: Reading;
   /** How much `reaped` has grown, less what is known to have been counted. */
   gained: number;
-  /** Already counted, and yet to show up in `reaped`. */
+  /** The seconds of ended children that were counted while they lived, and are not yet in `reaped`. */
   expected: number;
 }
 
 type Accounts = IdentityMap<Account>;
 
-/** The ancestors that `reading` had by `lineage` and that are among `present`, nearest first. */
+/** Follows the parent links in `lineage` upwards, and gives the ancestors that `present` still has. */
 function* ancestors(reading: Reading, lineage: Accounts, present: Accounts): Iterable<Account> {
   for (let parent = reading.parent; parent; parent = lineage.get(parent)?.reading.parent ?? null) {
     const account = present.get(parent);
