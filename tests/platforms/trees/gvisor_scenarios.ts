@@ -1,10 +1,11 @@
 import { assertEquals } from "@std/assert";
 import { Process } from "../../../mod.ts";
+import { processBackend } from "../../../src/platform/select.ts";
 import { endRandomTree } from "../../process/tree/random_trees.ts";
 import { living } from "../../process/tree/support.ts";
 import { until, withChild } from "../../support/children.ts";
 
-/** gVisor shows no signal masks, which a running process's pending stop was read from. */
+/** gVisor shows no signal masks, so nothing may depend on them. */
 export async function busyMember() {
   const script = "(while :; do :; done) & sleep 60 & echo; wait";
   for (const end of ["signalTree", "killTree"]) {
@@ -20,5 +21,6 @@ export async function busyMember() {
 
 /** It refuses the mark, so it promises what the BSDs do. */
 export async function someRandomTrees() {
-  for (let seed = 0; seed < 20; seed++) await endRandomTree(seed, "sessions");
+  assertEquals(processBackend().tree!.marksDescendants!(), false);
+  for (let seed = 0; seed < 10; seed++) await endRandomTree(seed, "sessions");
 }

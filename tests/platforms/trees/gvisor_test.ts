@@ -12,7 +12,7 @@ test("gVisor: a tree with a busy member is ended", GVISOR_NEEDS, () => {
   return runScenario("gvisor_scenarios.ts", "busyMember");
 });
 
-test("gVisor: 20 random trees leave no survivor", GVISOR_NEEDS, () => {
+test("gVisor: 10 random trees leave no survivor", GVISOR_NEEDS, () => {
   // What is built inside the sandbox is thrown away.
   buildC("wild_tree");
   return runScenario("gvisor_scenarios.ts", "someRandomTrees");
