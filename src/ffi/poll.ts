@@ -43,7 +43,7 @@ export function watchReadable(fd: number, ready: () => void): (() => void) | nul
       handle.close();
     };
   } catch {
-    // libuv refuses a descriptor that it cannot make non-blocking.
+    // libuv takes epoll and kqueue descriptors (its test/test-poll.c), but a sandbox may refuse.
     return null;
   }
 }

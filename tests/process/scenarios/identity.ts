@@ -50,13 +50,14 @@ export async function reuse(oldKernel: boolean) {
     const before = snapshot(newcomer);
 
     for (const [name, call] of Object.entries({ ...METHOD_CALLS, ...DRASTIC_CALLS })) {
-      if (["equals", "isRunning", "wait"].includes(name)) continue;
+      if (["equals", "isRunning", "wait", "killTree"].includes(name)) continue;
       const error = await assertRejects(async () => await call(old), NoSuchProcess, "", name);
       assertEquals([error.pid, error.name], [old.pid, "NoSuchProcess"]);
     }
     assertThrows(() => monitor.sample(), NoSuchProcess);
     assertEquals([old.isRunning(), await old.wait()], [false, null]);
     assertEquals((await waitProcs([old])).gone, [old]);
+    assertEquals(await old.killTree(), { gone: [old], alive: [] });
     assert(!old.equals(new Process(newcomer)));
     assertEquals(snapshot(newcomer), before);
   });
