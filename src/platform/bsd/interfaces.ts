@@ -79,6 +79,8 @@ export interface ListedInterface<Key extends string> {
 
 const { AF_INET, AF_LINK, IFF_UP, IFF_BROADCAST, IFF_LOOPBACK, IFF_RUNNING } = INTERFACE_CONSTANTS;
 
+const ATTEMPTS = 5;
+
 /** Room for any socket address, whose length is one byte, and any range that it can describe. */
 const SOCKADDR_ROOM = 1024;
 
@@ -175,19 +177,31 @@ function takeEntry<Key extends string>(
   facts.speed = listed.data.number("baudrate") || null;
 }
 
+/**
+ * The getifaddrs.c of OpenBSD and NetBSD sizes the list and then reads it, and fails with ENOMEM
+ * if an address was added in between.
+ */
+function firstEntry({ abi, libc }: InterfaceHost): bigint {
+  const head = new BigUint64Array(new ArrayBuffer(8));
+  for (let attempt = 1;; attempt++) {
+    if (libc().symbols.getifaddrs(new Uint8Array(head.buffer)) === 0) return head[0];
+    const errno = libc().errno();
+    if (errno !== abi.errnos.ENOMEM || attempt === ATTEMPTS) {
+      throw errnoError(abi, errno, "getifaddrs");
+    }
+  }
+}
+
 /** Every interface, in the kernel's order. */
 export function listInterfaces<Key extends string>(
-  { abi, libc }: InterfaceHost<Key>,
+  host: InterfaceHost<Key>,
 ): ListedInterface<Key>[] {
-  const { getifaddrs, freeifaddrs } = libc().symbols;
+  const { abi, libc } = host;
   const { ifaddrs } = abi.structs;
-  const head = new BigUint64Array(new ArrayBuffer(8));
-  if (getifaddrs(new Uint8Array(head.buffer)) < 0) {
-    throw errnoError(abi, libc().errno(), "getifaddrs");
-  }
+  const head = firstEntry(host);
   const byName = new Map<string, ListedInterface<Key>>();
   try {
-    for (let address = head[0]; address !== 0n;) {
+    for (let address = head; address !== 0n;) {
       const entry = new Struct(ifaddrs, readMemory(address, ifaddrs.size));
       const name = readName(entry.bigint("name"));
       const listed = byName.get(name) ??
@@ -197,7 +211,8 @@ export function listInterfaces<Key extends string>(
       address = entry.bigint("next");
     }
   } finally {
-    freeifaddrs(head[0]);
+    // NetBSD's freeifaddrs asserts that the list is not empty.
+    if (head !== 0n) libc().symbols.freeifaddrs(head);
   }
   return [...byName.values()];
 }

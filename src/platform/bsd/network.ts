@@ -3,7 +3,7 @@
 import { type Layout, Struct } from "../../ffi/struct.ts";
 import { encodeCString } from "../../ffi/text.ts";
 import type { NetInterface, NetIoCounters } from "../../types/network.ts";
-import { lastError } from "../posix/errno.ts";
+import { lastFailure, orNull } from "../posix/errno.ts";
 import type { Bsd } from "./context.ts";
 import { listInterfaces } from "./interfaces.ts";
 import type { TrafficKey } from "./layouts.ts";
@@ -18,16 +18,23 @@ function duplexOf(bsd: Bsd, socket: number, name: string): NetInterface["duplex"
   return media & BigInt(IFM_FDX) ? "full" : media & BigInt(IFM_HDX) ? "half" : null;
 }
 
-/** Any socket takes the requests of netintro(4); this one is never bound or connected. */
-function withSocket<T>(bsd: Bsd, use: (socket: number) => T): T {
-  const { AF_INET, SOCK_DGRAM, SOCK_CLOEXEC } = bsd.abi.constants;
+/**
+ * Any socket takes the requests of netintro(4); this one is never bound or connected. A jail or a
+ * kernel without IPv4 refuses AF_INET, and FreeBSD's ifconfig.c then takes a local socket too.
+ * `use` is given null where neither can be had.
+ */
+function withSocket<T>(bsd: Bsd, use: (socket: number | null) => T): T {
+  const { AF_INET, AF_UNIX, SOCK_DGRAM, SOCK_CLOEXEC } = bsd.abi.constants;
   const { socket, close } = bsd.libc().symbols;
-  const fd = socket(AF_INET, SOCK_DGRAM | SOCK_CLOEXEC, 0);
-  if (fd < 0) throw lastError(bsd, "socket");
+  const open = (family: number): number | null => {
+    const fd = socket(family, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+    return fd < 0 ? orNull<number>(lastFailure(bsd, "socket"), {}) : fd;
+  };
+  const fd = open(AF_INET) ?? open(AF_UNIX);
   try {
     return use(fd);
   } finally {
-    close(fd);
+    if (fd !== null) close(fd);
   }
 }
 
@@ -40,7 +47,7 @@ export function netInterfaces(bsd: Bsd): NetInterface[] {
       const state = data?.number("linkState") ?? LINK_STATE_UNKNOWN;
       const up = facts.up && (state === LINK_STATE_UNKNOWN || state >= LINK_STATE_UP);
       if (!up) return { ...facts, up, speed: null };
-      return { ...facts, duplex: duplexOf(bsd, socket, facts.name) };
+      return { ...facts, duplex: socket === null ? null : duplexOf(bsd, socket, facts.name) };
     }));
 }
 

@@ -2,8 +2,10 @@
 
 import { readMemory } from "../../ffi/library.ts";
 import { type Layout, Struct } from "../../ffi/struct.ts";
-import type { Bound, SymbolTable } from "../../ffi/symbols.ts";
+import type { Library, SymbolTable } from "../../ffi/symbols.ts";
 import type { UserSession } from "../../types/system.ts";
+import { Failure } from "../posix/errno.ts";
+import type { PosixAbi } from "../posix/layouts.ts";
 
 export const UTMPX_SYMBOLS = {
   setutxent: { parameters: [], result: "void" },
@@ -12,21 +14,35 @@ export const UTMPX_SYMBOLS = {
 } as const satisfies SymbolTable;
 
 export interface UtmpxHost {
-  readonly abi: {
+  readonly abi: PosixAbi & {
     readonly constants: { readonly USER_PROCESS: number };
     readonly structs: {
       readonly utmpx: Layout<"type" | "user" | "line" | "host" | "pid" | "seconds" | "micros">;
     };
   };
-  libc(): { symbols: Bound<typeof UTMPX_SYMBOLS> };
+  libc(): Library<typeof UTMPX_SYMBOLS>;
 }
 
-export function users({ abi: { constants, structs }, libc }: UtmpxHost): UserSession[] {
-  const { setutxent, getutxent, endutxent } = libc().symbols;
+/**
+ * Gives the address of the next entry, or 0 at the end. getutxent also gives null when it cannot
+ * open its file, which must not read as "no users" for a caller that is out of descriptors.
+ */
+function nextEntry({ abi, libc }: UtmpxHost): bigint {
+  libc().clearErrno();
+  const address = libc().symbols.getutxent();
+  if (address !== 0n) return address;
+  const failure = new Failure(abi, libc().errno(), "getutxent");
+  if (failure.isExhaustion) throw failure.error();
+  return address;
+}
+
+export function users(host: UtmpxHost): UserSession[] {
+  const { constants, structs } = host.abi;
+  const { setutxent, endutxent } = host.libc().symbols;
   const sessions: UserSession[] = [];
   setutxent();
   try {
-    for (let address = getutxent(); address !== 0n; address = getutxent()) {
+    for (let address = nextEntry(host); address !== 0n; address = nextEntry(host)) {
       const entry = new Struct(structs.utmpx, readMemory(address, structs.utmpx.size));
       if (entry.number("type") !== constants.USER_PROCESS) continue;
       const name = entry.text("user");

@@ -1,10 +1,13 @@
-import { assert, assertEquals, assertThrows } from "@std/assert";
+import { assert, assertEquals, assertRejects, assertThrows } from "@std/assert";
 import { mkdirSync, readdirSync } from "node:fs";
 import { Buffer } from "node:buffer";
 import { cpus, loadavg } from "node:os";
 import * as api from "../../../mod.ts";
+import { BSD_ERRNOS } from "../../../src/platform/bsd/layouts.ts";
 import { withFolder } from "../../support/children.ts";
 import { quirk, SYSTEMS, testOn, withShell } from "./stand_ins.ts";
+
+const { ENOENT, EACCES, EMFILE } = BSD_ERRNOS;
 
 const BARE = { up: true, loopback: false, speed: null, duplex: null, mac: null, addresses: [] };
 
@@ -44,6 +47,30 @@ testOn(SYSTEMS, "interfaces: cut netmasks, zones, long addresses and dead links"
     ]);
   });
 });
+
+testOn(SYSTEMS, "interfaces are listed where sockets are refused", async ({ kit }) => {
+  const [ALL, AF_INET, EAFNOSUPPORT] = [0, 2, 47];
+  const duplexWith = (family: number, errno: number) => {
+    const faults = { madeUpMachine: true, ...quirk("noSocket", family, errno) };
+    return kit.withFaults(faults, () => api.netInterfaces()[0].duplex);
+  };
+  assertEquals(await duplexWith(AF_INET, EAFNOSUPPORT), "full");
+  assertEquals(await duplexWith(ALL, EAFNOSUPPORT), null);
+  await assertRejects(() => duplexWith(ALL, EMFILE), api.SystemCallError, "descriptors");
+});
+
+testOn(
+  SYSTEMS,
+  "interfaces that change meanwhile are read again, but not for ever",
+  async ({ kit }) => {
+    const { length } = api.netInterfaces();
+    await kit.withFaults({ growths: 3 }, () => assertEquals(api.netInterfaces().length, length));
+    await kit.withFaults(
+      { growths: 99 },
+      () => assertThrows(api.netInterfaces, api.SystemCallError),
+    );
+  },
+);
 
 testOn(SYSTEMS, "each interface has one row of traffic, in 64 bits", ({ kit }) => {
   return kit.withFaults({ madeUpMachine: true }, () => {
@@ -105,11 +132,19 @@ testOn(SYSTEMS, "users are the live logins", ({ os }) => {
   ]);
 });
 
-const [ENOENT, EACCES] = [2, 13];
-
 testOn(SYSTEMS, "without a file of logins there are no users", ({ kit }) => {
   return kit.withFaults(quirk("noLoginFile", 0, ENOENT), () => assertEquals(api.users(), []));
 });
+
+testOn(
+  SYSTEMS,
+  "a caller that is out of descriptors is told so, not that there are no users",
+  ({ kit }) => {
+    return kit.withFaults(quirk("noLoginFile", 0, EMFILE), () => {
+      assertThrows(api.users, api.SystemCallError, "descriptors");
+    });
+  },
+);
 
 testOn(["openbsd"], "a file of logins that may not be read is AccessDenied", ({ kit }) => {
   return kit.withFaults(quirk("noLoginFile", 0, EACCES), () => {

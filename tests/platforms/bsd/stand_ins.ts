@@ -28,7 +28,7 @@ export const SYSTEMS = Object.keys(BACKENDS) as System[];
 const QUIRKS = [
   "reused", "reusedMidway", "inExec", "busy", "exiting", "unmapped", "manyGroups",
   "steppedMidway", "forkedAfterStep", "cutArguments", "newVersion", "offlineCpu",
-  "manyMounts", "latin1Mount", "noLoginFile", "moreFiles",
+  "manyMounts", "latin1Mount", "noLoginFile", "noSocket", "moreFiles",
 ] as const;
 
 export function quirk(name: typeof QUIRKS[number], pid = 0, count = 0) {

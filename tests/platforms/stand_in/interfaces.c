@@ -3,6 +3,7 @@
 
 #include <sys/socket.h>
 
+#include <errno.h>
 #include <ifaddrs.h>
 #include <net/if.h>
 #include <net/if_dl.h>
@@ -95,6 +96,8 @@ static void fill_address(struct entry *entry, const struct host_address *address
 
 WEAK int getifaddrs(struct ifaddrs **list) {
   struct host_interface *interfaces;
+  // As if an address had been added between sizing the list and reading it.
+  if (host_faults.growths > 0) return host_faults.growths--, fail(ENOMEM);
   int count = host_interfaces(&interfaces);
   if (count < 0) return fail_as_host(count);
   *list = NULL;

@@ -30,6 +30,7 @@ enum quirk {
   MANY_MOUNTS,      // there are `count` mounts
   LATIN1_MOUNT,     // the last mount is on "caf\xe9" in the working directory of PID `count`
   NO_LOGIN_FILE,    // opening the file of logins gives `count` as the errno
+  NO_SOCKET,        // the PID stands for a family, 0 for all, which gives `count` as the errno
   MORE_FILES,       // it opens `count` more files once its list has been sized
 };
 int has_quirk(enum quirk quirk, int pid);

@@ -104,7 +104,8 @@ void endutxent(void) {}
 
 struct utmpx *getutxent(void) {
   static struct utmpx entry;
-  if (next_login == LOGIN_COUNT || has_quirk(NO_LOGIN_FILE, 0)) return NULL;
+  if (has_quirk(NO_LOGIN_FILE, 0)) return fail(host_faults.custom[2]), NULL;
+  if (next_login == LOGIN_COUNT) return NULL;
   int index = next_login++;
   memset(&entry, 0xa5, sizeof entry);
   entry.ut_type = LOGINS[index].is_live ? USER_PROCESS : DEAD_PROCESS;
@@ -131,7 +132,8 @@ int find_interface(const char *name, size_t length, struct host_interface *found
 
 // Nothing is ever sent on it, so any descriptor will do.
 int socket(int family, int type, int protocol) {
-  if (family != AF_INET || type != (SOCK_DGRAM | SOCK_CLOEXEC)) return fail(EPROTONOSUPPORT);
+  if (type != (SOCK_DGRAM | SOCK_CLOEXEC)) return fail(EPROTONOSUPPORT);
+  if (has_quirk(NO_SOCKET, family) || has_quirk(NO_SOCKET, 0)) return fail(host_faults.custom[2]);
   int fd = host_open_bytes("", 0);
   return fd < 0 ? fail_as_host(fd) : fd;
 }
