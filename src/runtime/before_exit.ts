@@ -59,8 +59,11 @@ function beforeDenoExit(lastStep: () => void): Undo {
 
 /** Runs the step at a normal end, at an explicit exit and after an uncaught error. */
 export function beforeExit(lastStep: () => void): Undo {
-  if (deno) return beforeDenoExit(lastStep);
   const listener = (): void => lastStep();
   node().on("exit", listener);
-  return () => node().off("exit", listener);
+  const undoDeno = deno && beforeDenoExit(lastStep);
+  return () => {
+    node().off("exit", listener);
+    undoDeno?.();
+  };
 }

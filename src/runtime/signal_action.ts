@@ -28,7 +28,7 @@ function node(): NodeProcess {
 
 /** Only the main thread is told of signals, and only it can see the program's listeners. */
 export function isMainThread(): boolean {
-  if (deno) return !("WorkerGlobalScope" in globalThis);
+  if ("WorkerGlobalScope" in globalThis) return false;
   return builtin<{ isMainThread: boolean }>("node:worker_threads").isMainThread;
 }
 

@@ -1,15 +1,23 @@
 // Who belongs to a scope. The kernel's own means come first: a mark or a job that descendants get by
 // birth. Parent links, sessions and the environment cover what those cannot.
 
+import { AccessDenied, NoSuchProcess, ZombieProcess } from "../../errors.ts";
 import type { Identity, Subject } from "../../platform/interface/process.ts";
 import type { Job } from "../../platform/interface/scope.ts";
 import type { Tracker } from "../../platform/interface/tree.ts";
 import { backend, processBackend } from "../../platform/select.ts";
 import { ownPid } from "../../runtime/host.ts";
-import { hasExited, identityOf, ifPresent, sameProcess } from "../identity.ts";
-import { walkTree } from "../tree/family.ts";
+import {
+  hasExited,
+  IdentityMap,
+  identityOf,
+  isGone,
+  sameProcess,
+  withSubject,
+} from "../identity.ts";
+import { ChildFinder } from "../tree/family.ts";
 import { sessionOf } from "../tree/sessions.ts";
-import { EnvironmentMark, type LinkTable, readLinks } from "./strays.ts";
+import { EnvironmentMark, type Links, type LinkTable, parentIn, readLinks } from "./strays.ts";
 
 /** A newcomer may lead to further newcomers. One look follows such a chain this far. */
 const ROUNDS = 4;
@@ -17,7 +25,17 @@ const ROUNDS = 4;
 interface Member {
   readonly identity: Identity;
   /** A zombie is kept until it is reaped, because it still proves whose its session is. */
-  exited: boolean;
+  readonly exited: boolean;
+}
+
+/** False if the process is gone or hidden. */
+function holdsFor(process: Identity, test: (subject: Subject) => boolean): boolean {
+  try {
+    return withSubject(process, test);
+  } catch (error) {
+    if (error instanceof NoSuchProcess || error instanceof AccessDenied) return false;
+    throw error;
+  }
 }
 
 export class Membership {
@@ -58,7 +76,7 @@ export class Membership {
   look(): Identity[] {
     const isSettled = this.#isInherited && this.#forking.length === 0;
     this.#forking = this.#forking.filter((process) =>
-      ifPresent(process, (subject) => this.#mayBeForking(subject))
+      holdsFor(process, (subject) => this.#mayBeForking(subject))
     );
     if (isSettled) this.#refresh();
     else this.search();
@@ -78,8 +96,9 @@ export class Membership {
     for (let round = 1;; round++) {
       const table = readLinks();
       const strays = this.#straysIn(table, justReaped);
-      const count = this.#refresh(strays);
-      if (count === 0 || round === ROUNDS) return table;
+      // A member that came or went while the table was read may have left an orphan that is not in it.
+      const isSteady = !this.#refresh(strays) && strays.length === 0;
+      if (isSteady || round === ROUNDS) return table;
     }
   }
 
@@ -100,38 +119,52 @@ export class Membership {
       if (!proven.has(sid) && (!inUse.has(sid) || table.has(sid))) this.#sessions.delete(sid);
     }
     for (const sid of proven) this.#sessions.add(sid);
+    const belongs = (links: Links): boolean => {
+      const parent = parentIn(table, links);
+      return (parent !== undefined && this.has(parent.identity)) ||
+        (links.sid !== null && proven.has(links.sid)) || this.environment.isOn(links, table);
+    };
     return [...table.values()]
-      .filter((links) =>
-        !this.has(links.identity) &&
-        ((links.sid !== null && proven.has(links.sid)) || this.environment.isOn(links, table))
-      )
+      .filter((links) => !this.has(links.identity) && belongs(links))
       .map(({ identity }) => identity);
   }
 
-  /** Forgets those that are gone and takes in the new. Returns how many had to be followed. */
-  #refresh(strays: readonly Identity[] = []): number {
+  /** Forgets those that are gone and takes in the new. Returns whether any came or went. */
+  #refresh(strays: readonly Identity[] = []): boolean {
+    const before = this.living();
     const known = [...this.#members.values()].map(({ identity }) => identity);
-    const tracked = this.#tracker?.find() ?? [];
-    const seen = new Set<number>();
-    const count = this.#walk([...known, ...tracked, ...strays], seen);
-    for (const pid of this.#members.keys()) if (!seen.has(pid)) this.#members.delete(pid);
-    return count;
+    this.#walk([...known, ...this.#tracker?.find() ?? [], ...strays]);
+    const after = new Set(this.living());
+    return after.size !== before.length || !before.every((process) => after.has(process));
   }
 
   /** Each process is followed before its children are listed, so no child escapes both. */
-  #walk(roots: readonly Identity[], seen = new Set<number>()): number {
-    let newcomers = 0;
-    walkTree(roots, (subject) => {
-      if (subject.pid === ownPid()) return;
-      seen.add(subject.pid);
-      if (sessionOf(subject) === subject.pid) this.#sessions.add(subject.pid);
-      if (!this.has(subject)) {
-        newcomers++;
-        this.#follow(subject);
+  #walk(roots: readonly Identity[]): void {
+    const finder = new ChildFinder();
+    const seen = new IdentityMap<true>();
+    const queue = [...roots];
+    for (const process of queue) {
+      if (process.pid === ownPid() || !seen.add(process, true)) continue;
+      try {
+        withSubject(process, (subject) => {
+          this.#admit(subject);
+          for (const child of finder.of(subject)) queue.push(child);
+          if (sessionOf(subject) === subject.pid) this.#sessions.add(subject.pid);
+        });
+      } catch (error) {
+        // A member that has hidden itself, as by running a set-user-ID program, is still a member.
+        if (error instanceof AccessDenied || error instanceof ZombieProcess) continue;
+        if (!isGone(error)) throw error;
+        if (this.has(process)) this.#members.delete(process.pid);
       }
-      this.#members.set(subject.pid, { identity: identityOf(subject), exited: hasExited(subject) });
-    });
-    return newcomers;
+    }
+  }
+
+  #admit(subject: Subject): void {
+    const known = this.has(subject) ? this.#members.get(subject.pid) : undefined;
+    const identity = known?.identity ?? identityOf(subject);
+    this.#members.set(subject.pid, { identity, exited: hasExited(subject) });
+    if (!known) this.#follow(subject);
   }
 
   #mayBeForking(subject: Subject): boolean {
@@ -143,6 +176,6 @@ export class Membership {
     if (this.#mayBeForking(subject)) this.#forking.push(identityOf(subject));
     if (isFollowed || !this.#isInherited) return;
     // A process that is exiting refuses too, but it will start nothing more.
-    if (ifPresent(subject, hasExited) === false) this.#isInherited = false;
+    if (holdsFor(subject, (fresh) => !hasExited(fresh))) this.#isInherited = false;
   }
 }

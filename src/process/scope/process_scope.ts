@@ -10,6 +10,7 @@ import { identityOfProcess, Process, processFrom } from "../process.ts";
 import { ancestorsOf } from "../tree/family.ts";
 import { checkKillOptions, endTrees, killNow, type KillPlan } from "../tree/kill_tree.ts";
 import type { KillOptions, WaitResult } from "../tree/mod.ts";
+import { sessionOf } from "../tree/sessions.ts";
 import { killOnExit } from "./kill_on_exit.ts";
 import { Membership } from "./membership.ts";
 import { Tethers } from "./tethers.ts";
@@ -29,7 +30,7 @@ export interface ScopeGuarantees {
 }
 
 /** A wrapper such as npm gets this long to pass the signal on, so that its child gets only one. */
-const ROOT_FIRST_MS = 2000;
+export const ROOT_FIRST_MS = 2000;
 
 /** Without `killOnExit`, nothing else would release the handles of a scope that was dropped. */
 const abandoned = new FinalizationRegistry<Membership>((membership) => membership.close());
@@ -104,8 +105,9 @@ export class ProcessScope implements AsyncDisposable {
     const root = identityOfProcess("child", new Process(child as Child));
     const caller = identify(ownPid());
     const callersLine = [caller, ...lineOf(caller) ?? []];
-    // Every orphan descends from PID 1, also where it is hidden from the caller.
-    if (root.pid <= 1 || callersLine.some((process) => sameProcess(process, root))) {
+    // PID 1 and the leader of the caller's session are ancestors, also where no link leads to them.
+    const isLeader = root.pid <= 1 || root.pid === withSubject(caller, sessionOf);
+    if (isLeader || callersLine.some((process) => sameProcess(process, root))) {
       throw new RangeError(`A scope cannot hold process ${root.pid}: the caller or its ancestor`);
     }
 

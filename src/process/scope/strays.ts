@@ -35,10 +35,16 @@ export function readLinks(): LinkTable {
 }
 
 /** False where the platform's stamps cannot tell. */
-export function startedBefore(first: Identity, second: Identity): boolean {
+function startedBefore(first: Identity, second: Identity): boolean {
   const { stampSlack = 0, unorderedStamps } = processBackend();
   if (unorderedStamps || first.stamp === null || second.stamp === null) return false;
   return first.stamp + stampSlack < second.stamp;
+}
+
+/** Windows keeps a dead parent's PID, which a younger process may have taken since. */
+export function parentIn(table: LinkTable, { identity, ppid }: Links): Links | undefined {
+  const parent = ppid === null ? undefined : table.get(ppid);
+  return parent && !startedBefore(identity, parent.identity) ? parent : undefined;
 }
 
 /**
@@ -66,13 +72,9 @@ export class EnvironmentMark {
     return this.#isOrphan(links, table) && this.#hasVariable(links.identity);
   }
 
-  #isOrphan({ identity, ppid }: Links, table: LinkTable): boolean {
-    if (ppid === null) return false;
-    if (this.#adopters.has(ppid)) return true;
-    if (ppid === ownPid()) return false;
-    // Windows keeps a dead parent's PID, which a younger process may have taken since.
-    const parent = table.get(ppid);
-    return !parent || startedBefore(identity, parent.identity);
+  #isOrphan(links: Links, table: LinkTable): boolean {
+    if (links.ppid === null) return false;
+    return this.#adopters.has(links.ppid) || (links.ppid !== ownPid() && !parentIn(table, links));
   }
 
   #hasVariable(process: Identity): boolean {

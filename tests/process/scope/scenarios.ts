@@ -1,6 +1,6 @@
 // Scopes on Linux, to be run in a sandbox.
 
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertThrows } from "@std/assert";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
 import fs from "node:fs";
@@ -8,7 +8,8 @@ import { join } from "node:path";
 import process from "node:process";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
-import { Process, ProcessScope } from "../../../mod.ts";
+import { Worker } from "node:worker_threads";
+import { AccessDenied, Process, ProcessScope } from "../../../mod.ts";
 import { start, until, withFolder } from "../../support/children.ts";
 import { withPuppet } from "../../support/puppet.ts";
 import { projectPath, scriptCommand } from "../../support/runtime.ts";
@@ -43,6 +44,44 @@ export async function daemons() {
   const [theirs, stranger] = [await daemonIn(second, DAEMON), await daemonIn(null, DAEMON)];
   await assertEnds(scope, members, [theirs, stranger]);
   await assertEnds(second, [theirs], [stranger]);
+}
+
+/** The child forks while `add()` is at work, and is gone before the scope looks again. */
+export async function hastyDaemons() {
+  for (let round = 0; round < 20; round++) {
+    const scope = new ProcessScope();
+    const script = `${DAEMON}; (${DAEMON} & wait)`;
+    const shell = start(["sh", "-c", script], { env: envOf(scope) });
+    scope.add(shell.handle);
+    const daemons = [Number(await shell.line()), Number(await shell.line())];
+    await shell.exited;
+    await shell.stop();
+    await assertEnds(scope, daemons);
+  }
+}
+
+export async function inAWorker() {
+  const shell = gated("");
+  const workerData = shell.pid;
+  await once(new Worker(new URL("worker.ts", import.meta.url), { workerData }), "exit");
+  assertEquals((await shell.exited).signal, "SIGKILL");
+}
+
+/** Under hidepid=1, a member that makes itself undumpable can no longer be inspected. */
+export async function hiddenMember() {
+  const PR_SET_DUMPABLE = 4;
+  const hide = `import ctypes; ctypes.CDLL(None).prctl(${PR_SET_DUMPABLE}, 0); print(0); input()`;
+  const scope = new ProcessScope();
+  const hidden = gated(`exec /usr/bin/python3 -uc '${hide}'`);
+  scope.add(hidden.handle);
+  const daemon = await daemonIn(scope, DAEMON);
+  await hidden.go();
+  assertThrows(() => new Process(hidden.pid), AccessDenied);
+  assertEquals(pidsOf(scope.members()), [hidden.pid, daemon]);
+  const { gone, alive } = await scope.close({ graceMs: 100, rootFirstMs: 0 });
+  assertEquals([pidsOf(gone), pidsOf(alive), runs(daemon)], [[daemon], [hidden.pid], false]);
+  await hidden.stop();
+  assertEquals((await scope.close()).alive, []);
 }
 
 export function retitledServers() {
@@ -257,7 +296,7 @@ export function manyScopes(count: number) {
       await new Promise((resolve) => setTimeout(resolve, 100));
       return heapUsed();
     }
-    const heapBefore = await cycle(count / 10);
+    const heapBefore = await cycle(count / 20);
     const before = footprint();
     const heapAfter = await cycle(count);
     assertEquals(footprint(), before);

@@ -1,14 +1,17 @@
 import { assert, assertEquals } from "@std/assert";
+import { isolated } from "../../support/isolated.ts";
 import { runtime } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
 import { testScenarios } from "./batch.ts";
-import { asOrdinaryUser, asRoot, SANDBOX_NEEDS } from "./sandbox.ts";
+import { asOrdinaryUser, asRoot, ORDINARY_USER, SANDBOX, SANDBOX_NEEDS } from "./sandbox.ts";
 import type { Ending } from "./scenarios.ts";
 
 const SCENARIOS = new URL("scenarios.ts", import.meta.url);
 
 testScenarios(SCENARIOS, {
   daemons: "a scope ends daemons, also under env -i setsid, and spares all others",
+  hastyDaemons: "a scope finds daemons that are born while their parent is being added",
+  inAWorker: "a Worker that ends takes its scope's members along",
   orphanedByCtrlC: "a scope ends a server that Ctrl-C has orphaned",
   nested: "a scope ends the members of a scope made inside a member",
   oneChildInTwoScopes: "one child may be in two scopes",
@@ -23,6 +26,15 @@ testScenarios(SCENARIOS, { retitledServers: "a scope ends a real nginx and redis
   "nginx",
   "redis-server",
 ]);
+
+test(
+  "a scope goes on past a member that has hidden itself",
+  [...SANDBOX_NEEDS, "python3"],
+  async () => {
+    const hidepid = ["sh", "-c", 'mount -o remount,hidepid=1 /proc && exec "$@"', "sh"];
+    await isolated(SCENARIOS, "hiddenMember", { wrap: [...SANDBOX, ...hidepid, ...ORDINARY_USER] });
+  },
+);
 
 test("a scope spares the next owner of a child's PID", SANDBOX_NEEDS, async () => {
   await asRoot(SCENARIOS, "reusedPid");

@@ -3,6 +3,7 @@
 import { AccessDenied, NoSuchProcess } from "../../../errors.ts";
 import { type Process, waitProcs, type WaitResult } from "../../../process/mod.ts";
 import { identityOfProcess, processFrom } from "../../../process/process.ts";
+import { ROOT_FIRST_MS } from "../../../process/scope/process_scope.ts";
 import { checkKillOptions, endTrees } from "../../../process/tree/kill_tree.ts";
 import { listTrees } from "../../../process/tree/roster.ts";
 import { socketsOnPort } from "../../../system/network.ts";
@@ -14,8 +15,6 @@ export interface Manner {
   wholeTrees: boolean;
 }
 
-/** A wrapper such as npm gets this long to pass the signal on, so that its child gets only one. */
-const ROOT_FIRST_MS = 2000;
 /** How long a process may take to die of SIGKILL before it counts as a survivor. */
 const KILL_WAIT_MS = 5000;
 /** A socket outlives its process until the last thread has gone and the kernel has released it. */
