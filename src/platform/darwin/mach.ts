@@ -106,7 +106,7 @@ export function machCalls(libc: LazyLibrary<DarwinSymbols>): Mach {
     taskMemory(pid) {
       const { task_name_for_pid, task_info, mach_port_deallocate } = libc().symbols;
       // A name port is enough for task_info. task_for_pid would need a debugger's rights, and can
-      // hang on a machine without a screen (psutil, issue 2885).
+      // hang on a machine without a screen (psutil's changelog, on its report 2885).
       const name = cell();
       const result = task_name_for_pid(task(), pid, name.bytes);
       const port = Number(name.value());

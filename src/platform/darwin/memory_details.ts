@@ -11,7 +11,10 @@ import type { DarwinSubject } from "./subject.ts";
 
 const FACT = "memory map";
 
-/** The resident pages of one region that no other process has, counted as psutil's USS is. */
+/**
+ * The resident pages of one region that no other process has. An object that this process maps in
+ * several regions (SM_PRIVATE_ALIASED) is left out, as in psutil, since each could count it whole.
+ */
 function uniquePages(region: Struct<FieldOf<"proc_regioninfo">>): number {
   const mode = region.number("shareMode");
   const isCopyOnWrite = mode === CONSTANTS.SM_COW;

@@ -87,6 +87,7 @@ macTest("each disk has its driver's counts, and an image is not physical", async
   assertEquals(others.map(({ name, physical }) => [name, physical]), [
     ["disk4", false],
     ["disk5", true],
+    ["disk6", false],
   ]);
   assertEquals(await kit.withFaults(quirk("noDevices"), api.diskIoCounters), []);
 });

@@ -123,6 +123,8 @@ static const struct { struct object device, driver, media; } DRIVES[] = {
     {DEVICE("External"), DRIVER(0LL), {DICTIONARY}},
     {DEVICE("File"), DRIVER(1000LL), MEDIA("disk4")},
     {{DICTIONARY}, DRIVER(0LL), MEDIA("disk5")},
+    {DEVICE("RAM"), DRIVER(1LL), MEDIA("disk6")},
+    {DEVICE("External"), TABLE("", {DICTIONARY, "Statistics"}), MEDIA("disk7")},
 };
 
 enum { ITERATOR = 0x2003, FIRST_DRIVER = 0x2100 };

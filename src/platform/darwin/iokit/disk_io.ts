@@ -13,6 +13,15 @@ const { kIORegistryIterateParents, kIORegistryIterateRecursively } = FRAMEWORK_A
 
 const DEFAULT_MAIN_PORT = 0;
 
+const STATISTICS = [
+  "Operations (Read)",
+  "Operations (Write)",
+  "Bytes (Read)",
+  "Bytes (Write)",
+  "Total Time (Read)",
+  "Total Time (Write)",
+];
+
 /** Where to look for a property that the entry itself lacks. */
 const SEARCHES = {
   nowhere: 0,
@@ -44,7 +53,7 @@ function eachService({ iokit }: Frameworks, ofClass: string, visit: (entry: numb
   }
 }
 
-/** Null for a drive without a medium, such as an empty card reader, or one that has just gone. */
+/** Null for a drive without a medium, such as an empty card reader, or without counts. */
 function driverFigures({ iokit, cf }: Frameworks, driver: number): DiskIoFigures | null {
   function property<T>(
     key: string,
@@ -68,20 +77,24 @@ function driverFigures({ iokit, cf }: Frameworks, driver: number): DiskIoFigures
     "ancestors",
     (protocol) => cf.string(cf.member(protocol, "Physical Interconnect Location")),
   );
-  return property("Statistics", "nowhere", (statistics) => {
-    const count = (key: string): number => cf.integer(cf.member(statistics, key)) ?? 0;
-    return {
-      name,
-      readCount: count("Operations (Read)"),
-      writeCount: count("Operations (Write)"),
-      readBytes: count("Bytes (Read)"),
-      writeBytes: count("Bytes (Write)"),
-      readTime: count("Total Time (Read)") / 1e9,
-      writeTime: count("Total Time (Write)") / 1e9,
-      // The I/O of a mounted image is counted again on the disk that holds its file.
-      physical: location !== "File",
-    };
-  });
+  const counts = property(
+    "Statistics",
+    "nowhere",
+    (statistics) => STATISTICS.map((key) => cf.integer(cf.member(statistics, key))),
+  );
+  if (!counts?.every((count) => count !== null)) return null;
+  const [readCount, writeCount, readBytes, writeBytes, readTime, writeTime] = counts;
+  return {
+    name,
+    readCount,
+    writeCount,
+    readBytes,
+    writeBytes,
+    readTime: readTime / 1e9,
+    writeTime: writeTime / 1e9,
+    // The I/O of a mounted image is counted again on the disk that holds its file.
+    physical: location !== "File" && location !== "RAM",
+  };
 }
 
 export function diskIoCounters(frameworks: Frameworks): DiskIoFigures[] {
