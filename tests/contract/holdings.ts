@@ -4,6 +4,7 @@ import { assert, assertEquals, assertThrows } from "@std/assert";
 import { join } from "node:path";
 import { type Connection, netConnections, processesOnPort } from "../../mod.ts";
 import { until } from "../support/children.ts";
+import { runtime } from "../support/runtime.ts";
 import { withChild } from "./children.ts";
 import {
   assertAscending,
@@ -27,24 +28,29 @@ function assertSockets(found: Connection[], expected: Omit<Connection, "pid" | "
 }
 
 export function checkHoldings({ os, has, check }: Contract) {
+  // Deno for Windows holds two handles for each descriptor.
+  const copies = os === "win32" && runtime === "deno" ? 2 : 1;
   check(
     "files that a child opens are counted and listed",
-    ["Process.numFds"],
+    [has("Process.numFds") ? "Process.numFds" : "Process.openFiles"],
     () =>
       withChild(async ({ process, folder, ask }) => {
         const [written, appended] = [join(folder, "a b 日本"), join(folder, "log")];
-        const before = process.numFds();
+        const before = has("Process.numFds") ? process.numFds() : null;
         await ask("open", written, "w", 5);
         await ask("open", appended, "a+");
         for (let count = 0; count < 18; count++) await ask("open", written, "r");
-        // The runtime may open or close a few of its own meanwhile.
-        assertBetween(process.numFds() - before, 17, 30, "the growth of numFds");
+        if (before !== null) {
+          // The runtime may open or close a few of its own meanwhile.
+          assertBetween((process.numFds() - before) / copies, 17, 30, "the growth of numFds");
+        }
         if (!has("Process.openFiles")) return;
         const files = process.openFiles().filter(({ path }) => [written, appended].includes(path));
-        assertEquals(new Set(files.map(({ fd }) => fd)).size, 20);
+        assertEquals(new Set(files.map(({ fd }) => fd)).size, 20 * copies);
         assertEquals(
           files.map(({ path, mode, position }) => [mode, position, path].join()).sort(),
-          [`a+,0,${appended}`, ...Array(18).fill(`r,0,${written}`), `w,5,${written}`],
+          [`a+,0,${appended}`, ...Array(18).fill(`r,0,${written}`), `w,5,${written}`]
+            .flatMap((line) => Array(copies).fill(line)),
         );
       }),
   );
