@@ -20,7 +20,7 @@ export function clockCalls(windows: Windows): Pick<HostCalls, "timeSinceBoot" | 
       if (!windows.kernel32().QueryUnbiasedInterruptTime(ticks.bytes)) {
         throw silentFailure("QueryUnbiasedInterruptTime");
       }
-      // GetTickCount64 is coarser, so without this a machine could seem awake for longer than it was up.
+      // GetTickCount64 is coarser, so the machine could otherwise seem awake longer than it was up.
       return Math.min(Number(ticks.u64) / TICKS_PER_SECOND, timeSinceBoot());
     },
   };

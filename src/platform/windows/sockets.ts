@@ -20,7 +20,7 @@ const SOCKET_DEVICE = /^\\Device\\Afd$/i;
 /** The size of a `sockaddr_storage`. */
 const ADDRESS_BYTES = 128;
 
-/** As System Informer reads it (PhAfdQueryAddress in phlib/nativesocket.c). Null if there is none. */
+/** Null if there is none. See PhAfdQueryAddress in System Informer's phlib/nativesocket.c. */
 function queryAddress(windows: Windows, socket: Handle, code: number): string | null {
   const reply = allocate(ADDRESS_BYTES);
   const parsed = failed(control(windows, socket, code, reply)) ? null : parseSocketAddress(reply);

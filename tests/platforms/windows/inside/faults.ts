@@ -202,7 +202,7 @@ test("a thread that impersonates keeps its token, and gains nothing", () =>
     });
   }));
 
-/** No process opens. Each snapshot that is taken gives every process its own number as its handles. */
+/** No process opens. Each snapshot gives its own serial number as every process's handle count. */
 function closedMachine() {
   const taken = { count: 0 };
   const ntdll = altered(NTDLL, (real) => ({

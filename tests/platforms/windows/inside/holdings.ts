@@ -1,6 +1,7 @@
 // The files and the memory that a real Windows process holds.
 
 import { assert, assertEquals, assertThrows } from "@std/assert";
+import fs from "node:fs";
 import { basename, join } from "node:path";
 import { AccessDenied, type OpenFile, Process, SystemCallError } from "../../../../mod.ts";
 import { Struct } from "../../../../src/ffi/struct.ts";
@@ -10,6 +11,8 @@ import { objectName } from "../../../../src/platform/windows/files.ts";
 import { STRUCTS } from "../../../../src/platform/windows/layouts.ts";
 import { KERNEL32, NTDLL } from "../../../../src/platform/windows/symbols.ts";
 import { assertAscending } from "../../../contract/contract.ts";
+import { withFolder } from "../../../support/children.ts";
+import { runtime } from "../../../support/runtime.ts";
 import { test } from "../../../support/test.ts";
 import {
   altered,
@@ -40,6 +43,24 @@ test("open files have their path, mode and position, and no folder, device or pi
     await assertLevel("openFiles", () => process.openFiles());
     const shut = await start(`protect ${C.PROCESS_QUERY_LIMITED_INFORMATION | C.SYNCHRONIZE}`);
     assertThrows(() => shut.process.openFiles(), AccessDenied);
+  }));
+
+test("a file that the runtime opens has the mode that it was opened with", () =>
+  withFolder((folder) => {
+    const path = join(folder, "a b 日本");
+    for (const mode of ["w", "r", "r+", "a", "a+"]) {
+      const file = fs.openSync(path, mode);
+      try {
+        if (mode === "w") fs.writeSync(file, "12345");
+        const found = new Process().openFiles().filter((each) => each.path === path);
+        const expected = [mode, mode === "w" ? 5 : 0];
+        // Deno holds two handles for each descriptor.
+        const handles = Array(runtime === "deno" ? 2 : 1).fill(expected);
+        assertEquals(found.map(({ mode, position }) => [mode, position]), handles);
+      } finally {
+        fs.closeSync(file);
+      }
+    }
   }));
 
 test("a deleted file is left out, and a thread that cannot start leaves nothing open", () =>

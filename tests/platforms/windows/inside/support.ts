@@ -159,7 +159,7 @@ export function namingDevices(
   };
 }
 
-/** A C stand-in. A function that it lacks is null, so that no call gets through to a real process. */
+/** A C stand-in. A function that it lacks is null, so that no call reaches a real process. */
 export function standIn<T extends SymbolTable>(dll: string, { symbols }: LibrarySpec<T>) {
   const entries = Object.entries(symbols)
     .map(([name, symbol]) => [name, { ...symbol, name: `big_${name}`, optional: true }]);
