@@ -22,6 +22,8 @@ function job(files: string[], denoDir: string) {
   return `
     export PATH=/usr/sbin:/usr/bin CI=true NO_COLOR=1 DENO_NO_UPDATE_CHECK=1 IN_GUEST=1
     export HOME=/tmp DENO_DIR='${denoDir}'
+    # V8 crashes on code that was cached for the host's CPU. An empty file is a new database.
+    rm -f "$DENO_DIR"/v8_code_cache_v2-*; : >"$DENO_DIR"/v8_code_cache_v2
     # An ordinary user who cannot write to these caches would parse every module again.
     chmod a+rwX "$DENO_DIR" "$DENO_DIR"/*
     cd '${projectPath()}'

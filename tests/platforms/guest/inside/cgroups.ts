@@ -6,8 +6,10 @@ import process from "node:process";
 import { containerLimits, pressure, Unsupported } from "../../../../mod.ts";
 import { assertBetween } from "../../../contract/contract.ts";
 import { until } from "../../../support/children.ts";
+import { isolated } from "../../../support/isolated.ts";
 import { puppetPath } from "../../../support/puppet.ts";
 import { test } from "../../../support/test.ts";
+import { SCENARIOS } from "../../../system/scenarios.ts";
 import { MIB, shell } from "./support.ts";
 
 const LIMIT = 256 * MIB;
@@ -64,6 +66,29 @@ export function checkCgroups(version: 1 | 2) {
     if (version === 2) assert(pressure("container").cpu.full!.total > 0.1);
     else assertThrows(() => pressure("container"), Unsupported, "cgroup v2");
   });
+
+  if (version === 2) {
+    testInGroup(
+      "a threaded cgroup is found from a namespace that uses the outer mount",
+      async () => {
+        inGroup("mkdir threads; echo threaded >threads/cgroup.type");
+        try {
+          inGroup("echo +cpu >cgroup.subtree_control; echo 150000 100000 >threads/cpu.max");
+          const enter = `echo $$ >${ROOT}/job/threads/cgroup.procs; exec unshare --cgroup "$@"`;
+          const wrap = ["sh", "-ec", enter, "sh"];
+          const limits = await isolated(SCENARIOS, "call", {
+            wrap,
+            args: ["containerLimits"],
+            // The host may rewrite its cache of compiled code while the guest reads it.
+            denoFlags: ["-A", "--no-code-cache"],
+          });
+          assertEquals([limits.memoryLimit, limits.cpuQuota], [LIMIT, 1.5]);
+        } finally {
+          inGroup("rmdir threads");
+        }
+      },
+    );
+  }
 
   testInGroup("an OOM kill is counted", () => {
     assertEquals(containerLimits().oomKills, 0);
