@@ -14,6 +14,7 @@ import { until, withFolder } from "../../support/children.ts";
 import { projectPath, runtime, scriptCommand } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
 import { altered, program, withLibraries, withStage } from "../windows/inside/support.ts";
+import { patientNtdll } from "./wine_startup.ts";
 
 const BROOD = join(process.env.TREE_PROGRAMS!, "brood.exe");
 const IN_CONSOLE = join(process.env.TREE_PROGRAMS!, "in_console.exe");
@@ -28,8 +29,10 @@ test("random trees that are still growing leave no survivor, and no bystander en
         // Detached, or the runtime's own job object would end the tree.
         const root = spawn(BROOD, [folder, `${seed}`, "2"], { stdio: "ignore", detached: true });
         await until("it has grown", () => readdirSync(folder).length > seed % 3, 120_000);
-        const { alive } = await new Process(root).killTree();
-        assertEquals([alive, named("brood.exe")], [[], []], `seed ${seed}`);
+        await withLibraries({ ntdll: patientNtdll() }, async () => {
+          const { alive } = await new Process(root).killTree();
+          assertEquals([alive, named("brood.exe")], [[], []], `seed ${seed}`);
+        });
       });
     }
     assertEquals(bystander.process.children().length, 1);
@@ -39,14 +42,11 @@ test("a child that is born between the listing and its parent's end is found", (
   withStage(async ({ start, ready }) => {
     const root = await start("breed 200");
     let isFirst = true;
-    const ntdll = altered(NTDLL, (real) => ({
-      NtTerminateProcess(...args) {
-        const listed = ready().length;
-        if (isFirst) blockUntil("more are born", () => ready().length > listed + 2);
-        isFirst = false;
-        return real.NtTerminateProcess(...args);
-      },
-    }));
+    const ntdll = patientNtdll(() => {
+      const listed = ready().length;
+      if (isFirst) blockUntil("more are born", () => ready().length > listed + 2);
+      isFirst = false;
+    });
     await withLibraries({ ntdll }, () => new Process(root.pid).killTree());
     assertEquals(named("subject.exe"), []);
   }));

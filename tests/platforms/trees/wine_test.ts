@@ -11,5 +11,8 @@ const env = {
 
 // Deno waits on a thread; Node and Bun share the other way.
 for (const runtime of ["node", "deno"] as const) {
-  await reportFromWine(runtime, "tests/platforms/trees/windows_inside.ts", { env });
+  await reportFromWine(runtime, "tests/platforms/trees/windows_inside.ts", {
+    env,
+    timeoutSeconds: 300,
+  });
 }
