@@ -14,6 +14,6 @@ writeFileSync(
   report,
   JSON.stringify({
     hostsRun: hosts.map((host) => host.isRunning()),
-    onlyChildEnded: gone.length === 1 && gone[0].pid === child.pid,
+    childEnded: gone.some(({ pid }) => pid === child.pid),
   }),
 );

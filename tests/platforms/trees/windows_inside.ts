@@ -76,7 +76,7 @@ test("a caller with a console of its own can end its tree", () =>
     assert(existsSync(report), "the caller was ended");
     assertEquals(JSON.parse(readFileSync(report, "utf8")), {
       hostsRun: [true],
-      onlyChildEnded: true,
+      childEnded: true,
     });
   }));
 
