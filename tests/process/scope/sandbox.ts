@@ -1,5 +1,6 @@
 // Where the Linux scenarios run: in a PID and network namespace of their own, under an init that reaps.
 
+import process from "node:process";
 import { start, until } from "../../support/children.ts";
 import { isolated, NOBODY, PID_NAMESPACE } from "../../support/isolated.ts";
 import { stateOf } from "../../support/puppet.ts";
@@ -61,5 +62,7 @@ export async function runScenarios(module: string, names: string[]) {
       (error) => error?.stack ?? String(error),
     );
   }
+  // A scenario that has failed may have left a child, which would keep this process alive.
+  setTimeout(() => process.exit(), 1000).unref();
   return failures;
 }
