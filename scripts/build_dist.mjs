@@ -40,7 +40,7 @@ function writeDeclarations(outDir) {
 }
 
 rmSync(dist, { recursive: true, force: true });
-bundleModules(dist);
-bundleCommonJs(dist);
+await bundleModules(dist);
+await bundleCommonJs(dist);
 writeDeclarations(join(dist, "script"));
 finishDist(dist);

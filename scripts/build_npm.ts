@@ -47,5 +47,5 @@ Deno.writeTextFileSync("npm/package.json", `${JSON.stringify(manifest, null, 2)}
 for (const name of ["LICENSE", "README.md"]) Deno.copyFileSync(name, `npm/${name}`);
 
 const dist = Deno.realPathSync("npm/dist");
-bundleModules(dist);
+await bundleModules(dist);
 finishDist(dist);

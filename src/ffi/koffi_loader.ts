@@ -10,6 +10,11 @@ interface Require {
   resolve: { (name: string): string; paths(name: string): string[] | null };
 }
 
+interface Files {
+  existsSync(path: string): boolean;
+  readdirSync(path: string): string[];
+}
+
 const NOT_FOUND = "MODULE_NOT_FOUND";
 
 function requireFrom(file: string): Require {
@@ -21,7 +26,7 @@ function resolveFrom(file: string, name: string): string | null {
   const { resolve } = requireFrom(file);
   if (isBun) {
     // Where Bun finds no node_modules it downloads the package (its manual, "Auto-install").
-    const { existsSync } = builtin<{ existsSync(path: string): boolean }>("node:fs");
+    const { existsSync } = builtin<Files>("node:fs");
     if (!resolve.paths(name)?.some((folder) => existsSync(`${folder}/${name}`))) return null;
   }
   try {
@@ -46,9 +51,19 @@ function findKoffi(from: string): string | null {
   if (found !== null) return found;
   // pnpm shows a bundle only its project's own dependencies, so koffi is reached through ours.
   const installed = resolveFrom(from, "hostpulse/package.json");
-  // A traced build has no hostpulse left, only the folder into which pnpm hoists all packages.
-  return (installed && beside(installed)) ??
-    resolveFrom(from, `.pnpm/node_modules/${BINARY_PACKAGE}`);
+  return (installed && beside(installed)) ?? findInPnpmStore(from);
+}
+
+/** Next.js copies the binary package out of a pnpm project, but none of the links that lead to it. */
+function findInPnpmStore(from: string): string | null {
+  const { existsSync, readdirSync } = builtin<Files>("node:fs");
+  const prefix = `${BINARY_PACKAGE.replace("/", "+")}@3.`;
+  for (const folder of requireFrom(from).resolve.paths(BINARY_PACKAGE) ?? []) {
+    const store = `${folder}/.pnpm`;
+    const entry = existsSync(store) && readdirSync(store).find((name) => name.startsWith(prefix));
+    if (entry) return `${store}/${entry}/node_modules/${BINARY_PACKAGE}`;
+  }
+  return null;
 }
 
 const OTHER_RUNTIMES = "Bun, Deno and Node 26 need no koffi.";
@@ -57,9 +72,7 @@ const PERMISSIONS = "With --permission, Node needs --allow-addons and --allow-fs
   "node_modules; Node 26 can take --allow-ffi instead.";
 
 function notFound(from: string): string {
-  const remedy = from.includes(".next")
-    ? 'Add serverExternalPackages: ["hostpulse"] to next.config.js.'
-    : 'Run "npm install koffi" in a folder above that file, and ship that node_modules with it.';
+  const remedy = 'Run "npm install koffi" in a folder above it, and ship that node_modules too.';
   // A folder that Node may not read looks empty to `require`.
   const hint = nodePermits("fs.read") ? OTHER_RUNTIMES : PERMISSIONS;
   return `the package koffi was not found from ${from}. ${remedy} ${hint}`;

@@ -109,9 +109,8 @@ for (const noExternal of [undefined, true]) {
 }
 
 /** Builds a Next.js project, and gives the answer of its moved standalone server. */
-async function askNext(cwd: string, config = {}) {
-  const settings = JSON.stringify({ output: "standalone", ...config });
-  writeFileSync(join(cwd, "next.config.js"), `module.exports = ${settings};`);
+async function askNext(cwd: string) {
+  writeFileSync(join(cwd, "next.config.js"), 'module.exports = { output: "standalone" };');
   const options = { cwd, env: { NEXT_TELEMETRY_DISABLED: "1" } };
   const build = ["node", "node_modules/next/dist/bin/next", "build"];
   await output([...PRIVATE_NAMESPACES, ...build], options);
