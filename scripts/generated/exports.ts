@@ -1,6 +1,5 @@
 // Makes tests/exports.txt: one line for each exported declaration and member.
 
-import { existsSync } from "node:fs";
 import process from "node:process";
 import { output, projectPath, runtime } from "../../tests/support/runtime.ts";
 
@@ -25,6 +24,6 @@ export async function exportedSignatures(): Promise<string[]> {
     ? [process.execPath]
     : ["node", projectPath("node_modules/deno/bin.cjs")];
   const options = { cwd: projectPath(), env: { NO_COLOR: "1" } };
-  const entries = ["mod.ts", "otel.ts"].filter((entry) => existsSync(projectPath(entry)));
+  const entries = ["mod.ts", "otel.ts"];
   return [...new Set(signatures(await output([...deno, "doc", ...entries], options)))].sort();
 }

@@ -41,7 +41,6 @@ function drastic(on: Call["on"]): Call {
   return { offeredBy: processes("sendSignal"), on, drastic: true };
 }
 
-/** Classes that later code may add are reached by name, so that this file loads without them. */
 const byName = api as unknown as Record<string, (...args: unknown[]) => unknown>;
 
 const FUNCTIONS: Record<string, Call> = {
@@ -85,16 +84,16 @@ const FUNCTIONS: Record<string, Call> = {
     ({ pid }) => new api.ProcessMonitor(pid, { tree: true }).sample(),
   ),
   TableMonitor: free(processes(), () => {
-    const monitor = Reflect.construct(byName.TableMonitor, [["name", "memoryInfo"]]);
+    const monitor = new api.TableMonitor(["name", "memoryInfo"]);
     try {
       return monitor.sample();
     } finally {
       monitor.close();
     }
   }),
-  findProcesses: free(processes(), () => byName.findProcesses({ name: "no-such-program" })),
+  findProcesses: free(processes(), () => api.findProcesses({ name: "no-such-program" })),
   ProcessScope: free(processes("sendSignal"), async () => {
-    const scope = Reflect.construct(byName.ProcessScope, []);
+    const scope = new api.ProcessScope();
     return [scope.members(), await scope.close()];
   }),
 };

@@ -18,7 +18,7 @@ console.log(JSON.stringify({
   idle: hostpulse.cpuTimes().idle,
   switches: hostpulse.cpuStats().ctxSwitches,
   cpus: new hostpulse.CpuMonitor().sample().perCpu.map(({ cpu }) => cpu),
-  container: { ...hostpulse.containerLimits(), memoryUsed: null },
+  container: { ...hostpulse.containerLimits(), memoryUsed: null, memoryWorkingSet: null },
   partitions: hostpulse.diskPartitions(),
   disks: hostpulse.diskIoCounters().length,
   users: hostpulse.users().length,

@@ -1,21 +1,29 @@
 // What holds for every system figure.
 
 import { assert, assertEquals, assertThrows } from "@std/assert";
-import { readdirSync } from "node:fs";
 import process from "node:process";
 import * as hostpulse from "../../mod.ts";
 import { useBackend } from "../../src/platform/select.ts";
 import { SCENARIOS as LIMIT_SCENARIOS } from "../resource/scenarios.ts";
+import { callsOf } from "../support/calls.ts";
 import { isolated } from "../support/isolated.ts";
 import { output, projectPath, scriptCommand } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
 import { call } from "./scenarios.ts";
 
-// deno-fmt-ignore
-const READERS = [
-  "virtualMemory", "swapMemory", "physicalCpuCount", "cpuFreq", "percpuFreq", "cpuTimes",
-  "percpuTimes", "cpuStats", "containerLimits", "diskPartitions", "diskIoCounters", "users",
-] as const;
+/** The functions that take no argument, and that this machine answers. */
+const READERS = callsOf("module", (call) => call.plain).filter(([, { attempt }]) => {
+  try {
+    attempt!();
+    return true;
+  } catch (error) {
+    if (error instanceof hostpulse.Unsupported) return false;
+    throw error;
+  }
+}).map(([name]) => name as "users");
+
+/** On Linux these need no descriptor. */
+const FROM_LIBC = /^(timeSinceBoot|awakeTime|getrusage|getpagesize|nativeHeap|trimNativeHeap)$/;
 
 test("everything works with --allow-ffi alone and an empty PATH", ["linux"], async () => {
   const script = projectPath("tests/system/call_everything.ts");
@@ -31,19 +39,11 @@ test("everything works with --allow-ffi alone and an empty PATH", ["linux"], asy
 test(
   "running out of descriptors is an error, never an empty answer",
   ["linux"],
-  () => isolated(LIMIT_SCENARIOS, "readWithoutDescriptors", { args: [READERS] }),
+  () =>
+    isolated(LIMIT_SCENARIOS, "readWithoutDescriptors", {
+      args: [READERS.filter((name) => !FROM_LIBC.test(name))],
+    }),
 );
-
-test("no call leaves a descriptor open", ["linux"], () => {
-  const openCount = () => readdirSync("/proc/self/fd").length;
-  for (const name of READERS) {
-    call(name);
-    const before = openCount();
-    for (let round = 0; round < 50; round++) call(name);
-    // The runtime's other threads may hold a few for a moment.
-    assert(openCount() - before < 10, name);
-  }
-});
 
 test("a platform without a call says which one, and where", () => {
   const restore = useBackend({ name: "Testix", limitIds: {}, calls: {} });

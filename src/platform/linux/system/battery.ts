@@ -15,7 +15,7 @@ interface Pack {
   status: string | null;
 }
 
-/** Some drivers give a discharge as a negative number (psutil issue 2605). */
+/** Some drivers give a discharge as a negative number (psutil's report 2605). */
 function rate(supply: Device, attribute: string): number | null {
   return Math.abs(supply.integer(attribute) ?? 0) || null;
 }

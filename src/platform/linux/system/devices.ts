@@ -1,5 +1,5 @@
 // The devices under /sys/class. A driver may answer any read with EIO, ENODATA or ENODEV, as when
-// a radio is off (psutil issue 1104), so an attribute that cannot be read is null.
+// a radio is off (psutil's report 1104), so an attribute that cannot be read is null.
 
 import type { Linux } from "../context.ts";
 

@@ -58,7 +58,7 @@ function lowestTrip(zone: Device, type: string): number | null {
   return limits.length > 0 ? Math.min(...limits) : null;
 }
 
-/** Boards such as the Jetson have zones that hwmon does not show (psutil issue 1873). */
+/** Boards such as the Jetson have zones that hwmon does not show (psutil's report 1873). */
 function zoneTemperatures(linux: Linux, shown: Chip[]): Temperature[] {
   return devicesOf(linux, "thermal", "thermal_zone").flatMap((zone) => {
     const chip = zone.text("type") ?? "unknown";
