@@ -192,7 +192,8 @@ export async function reportFromWine(runtime: WindowsRuntime, file: string, opti
   for (const { name, failure } of outcomes) {
     test(`${label}: ${name}`, () => assert(!failure, failure));
   }
-  if (only && outcomes.length === 0) return;
+  // A filter may match nothing in this file. A run that was killed has no code, and is reported.
+  if (only && outcomes.length === 0 && code !== null && code < 2) return;
   test(`${label}: ${file} ran to the end`, () => {
     assert(outcomes.length > 0, output);
     assertEquals(code, outcomes.some(({ failure }) => failure) ? 1 : 0, output);

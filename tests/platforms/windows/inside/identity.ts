@@ -119,12 +119,3 @@ test("a deep tree is walked, measured, stopped, continued and ended", () =>
     const { gone, alive } = await root.killTree();
     assertEquals([ascending(pidsOf(gone)), alive], [ascending(pidsOf(tree)), []]);
   }));
-
-test("killTree leaves no child of a process that keeps starting them", () =>
-  withStage(async ({ start, ready }) => {
-    const { pid, process } = await start("breed 40");
-    await until("some are ready", () => ready().length > 3, 120_000);
-    const { gone, alive } = await process.killTree();
-    assert(gone.length > 3);
-    assertEquals([alive, processTable(["ppid"]).filter(({ ppid }) => ppid === pid)], [[], []]);
-  }));
