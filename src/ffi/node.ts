@@ -33,7 +33,7 @@ const toUint64 = (value: number | bigint): bigint => BigInt.asUintN(64, BigInt(v
 
 /**
  * Node's name for each type, and a cast to it. Node throws for a value outside the type's range,
- * such as -1 for an unsigned one, where C and the other adapters wrap it.
+ * such as -1 for a handle, where C and koffi wrap it.
  */
 const TYPES: Record<ParameterType, readonly [name: string, cast: Cast]> = {
   i8: ["int8", (value: number) => value << 24 >> 24],

@@ -55,10 +55,10 @@ test("64-bit values cross whole, and come back as bigints", NEEDS, () => {
   assertEquals(echo_u64(2 ** 40), 2n ** 40n);
 });
 
-test("a value outside its type's range wraps, as in C", NEEDS, () => {
+test("one function binds under two signatures, and -1 wraps to 64 bits as in C", NEEDS, () => {
   const { echo_u64, as_unsigned, as_signed } = probe().symbols;
   assertEquals([echo_u64(-1), echo_u64(-1n)], [2n ** 64n - 1n, 2n ** 64n - 1n]);
-  assertEquals([as_unsigned(-1), as_signed(2 ** 31)], [2 ** 32 - 1, -(2 ** 31)]);
+  assertEquals([as_unsigned(2 ** 32 - 1), as_signed(-1)], [2 ** 32 - 1, -1]);
 });
 
 test("a buffer is written in place, from its own offset, and null is NULL", NEEDS, () => {

@@ -17,7 +17,6 @@ test("a collection agrees with the runtime's own figures", () => {
   assertEquals(sum(valuesOf(points, "system.memory.usage")), totalmem());
   assertAlmostEquals(sum(valuesOf(points, "system.memory.utilization")), 1, 1e-9);
   assertAlmostEquals(valuesOf(points, "system.uptime")[0], uptime(), 60);
-  assertAlmostEquals(valuesOf(points, "process.uptime")[0], process.uptime(), 60);
   const [rss] = valuesOf(points, "process.memory.usage", labelled());
   assertAlmostEquals(rss / new Process().memoryInfo().rss, 1, 0.5);
   assertEquals(valuesOf(points, "process.memory.utilization"), [rss / totalmem()]);
@@ -44,10 +43,13 @@ test("a watched process is reported under its label until it has gone", async ()
   const meter = recordingMeter();
   const ofWorker = () =>
     meter.collect().filter(({ attributes }) => attributes["hostpulse.process.label"] === "worker");
+  const before = Date.now();
   await withChild(({ process: worker }) => {
     observeHost(meter, { processes: { worker }, metrics: ["process"] });
     assert(valuesOf(ofWorker(), "process.memory.usage")[0] > 2 ** 20);
     assertEquals(valuesOf(ofWorker(), "process.cpu.time").length, 2);
+    const [age] = valuesOf(ofWorker(), "process.uptime");
+    assert(age >= 0 && age <= (Date.now() - before) / 1000 + 2, `It is ${age} s old`);
   });
   assertEquals(ofWorker(), []);
   assertEquals(valuesOf(meter.collect(), "process.memory.usage").length, 1);
