@@ -13,7 +13,7 @@ import { processBackend, unsupported } from "../platform/select.ts";
 
 export const MAX_PID = 2 ** 31 - 1;
 
-/** Any integer may be asked about; this tells whether it fits the kernel's type. */
+/** Whether an integer fits the kernel's type for a PID. Throws for what is no integer. */
 export function couldBePid(pid: unknown): boolean {
   const integer = checkInteger("pid", pid, -Infinity, Infinity);
   return integer >= 0 && integer <= MAX_PID;

@@ -100,7 +100,8 @@ export function identityOfProcess(name: string, process: Process): Identity {
 /**
  * One process, for its whole life: identified by its PID and the kernel's start stamp. Once the PID
  * belongs to another process, every method throws {@linkcode NoSuchProcess}, except that
- * `isRunning()` and `wait()` report the exit. It holds no descriptor and needs no closing.
+ * `isRunning()`, `wait()` and `killTree()` report the exit. It holds no descriptor and needs no
+ * closing.
  *
  * Any method may also throw {@linkcode AccessDenied}, {@linkcode ZombieProcess} or
  * {@linkcode Unsupported}.

@@ -32,7 +32,7 @@ export interface KqueueHost {
       readonly EV_DELETE: number;
       readonly EV_ONESHOT: number;
       readonly NOTE_EXIT: number;
-      /** Where the status must be asked for, and may be refused. */
+      /** Only macOS has this: there the exit status must be asked for, and may be refused. */
       readonly NOTE_EXITSTATUS?: number;
     };
   };
@@ -42,7 +42,7 @@ export interface KqueueHost {
 /** A queue has one entry for a PID, however many wait for it. */
 interface Registration {
   readonly process: Identity;
-  /** Tells its event from that of an earlier entry for the PID, fetched but not yet seen. */
+  /** Its events carry this. An earlier entry for the PID may still have an event on its way. */
   readonly serial: number;
   readonly hasStatus: boolean;
   readonly waiters: Set<(code: ExitCode) => void>;
@@ -147,7 +147,7 @@ class Kqueue implements ExitQueue {
     for (const exited of registration.waiters) exited(code);
   }
 
-  /** By a timer of 1 ms: not every release has EVFILT_USER, and a pipe would cost descriptors. */
+  /** Sets a timer of 1 ms, since not every release has EVFILT_USER and a pipe costs descriptors. */
   wake(): void {
     const { EVFILT_TIMER, EV_ADD, EV_ONESHOT } = this.#host.abi.constants;
     if (this.#blocked) this.#change(0, EVFILT_TIMER, EV_ADD | EV_ONESHOT, 0, 1);

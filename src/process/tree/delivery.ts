@@ -5,6 +5,7 @@ import type { Subject } from "../../platform/interface/process.ts";
 import type { Moment } from "../../platform/interface/tree.ts";
 import { processBackend } from "../../platform/select.ts";
 import { hasExited, processCall } from "../identity.ts";
+import { isFatalTo, isUncatchable } from "./effects.ts";
 import { type Member, withMember } from "./member.ts";
 import { Patience } from "./patience.ts";
 import type { Roster } from "./roster.ts";
@@ -13,6 +14,8 @@ import type { Roster } from "./roster.ts";
 const FORK_PATIENCE_MS = 10;
 /** A tree may grow as fast as it is signalled, so one delivery follows this many generations. */
 const GENERATIONS = 16;
+
+const END_OF_TIME: Moment<Subject> = { isAfterStartOf: () => true };
 
 function startedBy(time: number, subject: Subject): boolean {
   try {
@@ -28,13 +31,6 @@ function now(): Moment<Subject> {
   const time = Date.now();
   return processBackend().tree?.moment?.() ??
     { isAfterStartOf: (subject) => startedBy(time, subject) };
-}
-
-/** Whether a process has no say in what the signal does, so it cannot start a helper in answer. */
-export function isUncatchable(signal: number): boolean {
-  const { signals, tree } = processBackend();
-  return signal === signals.SIGKILL || signal === signals.SIGSTOP ||
-    tree?.killedExitCode !== undefined;
 }
 
 /**
@@ -73,7 +69,9 @@ export class Delivery {
   readonly #roster: Roster;
   readonly #signal: number;
   /** When the signal was last sent. An orphan is held against this, as its parent is unknown. */
-  #lastSentAt: Moment<Subject> | undefined;
+  #lastSentAt = END_OF_TIME;
+  /** Whether a member has got the signal that may outlive it, and so start a helper. */
+  #mayHaveHelpers = false;
 
   constructor(roster: Roster, signal: number) {
     this.#roster = roster;
@@ -105,13 +103,16 @@ export class Delivery {
   #isLate({ parent }: Member, subject: Subject): boolean {
     if (isUncatchable(this.#signal)) return false;
     if (parent?.state === "late") return true;
-    const moment = parent?.signalledAt ?? this.#lastSentAt;
-    return moment !== undefined && !moment.isAfterStartOf(subject);
+    return !(parent?.signalledAt ?? this.#lastSentAt).isAfterStartOf(subject);
   }
 
   #send(member: Member, subject: Subject): void {
-    member.signalledAt = this.#lastSentAt = now();
+    // A process that dies of the signal starts nothing in answer, so all its children are due.
+    const before = isFatalTo(subject, this.#signal) ? undefined : now();
+    member.signalledAt = before ?? END_OF_TIME;
+    this.#mayHaveHelpers ||= before !== undefined;
     processCall("sendSignal")(subject, this.#signal);
+    if (this.#mayHaveHelpers) this.#lastSentAt = before ?? now();
     member.state = "signalled";
     this.reached.push(member);
   }

@@ -22,7 +22,7 @@ function couldBeParent(parent: Identity, child: Identity): boolean {
   return parent.stamp <= child.stamp + stampSlack;
 }
 
-/** Null where there is none, or none that the caller can see. */
+/** The child's parent, or null where there is none that the caller can see. */
 export function parentOf(child: Identity, ppid: number): Identity | null {
   let parent: Identity | null = null;
   try {
@@ -36,7 +36,7 @@ export function parentOf(child: Identity, ppid: number): Identity | null {
   return parent && couldBeParent(parent, child) ? parent : null;
 }
 
-/** Nearest first. */
+/** The child's ancestors, nearest first. */
 export function ancestorsOf(child: Identity, ppid: number): Identity[] {
   const seen = new Set([child.pid]);
   const ancestors: Identity[] = [];
@@ -68,7 +68,7 @@ export class ChildFinder {
     return this.#census !== undefined;
   }
 
-  /** Ascending by PID. */
+  /** Its children, ascending by PID. */
   of(parent: Subject): Identity[] {
     const listed = this.#census ? null : processBackend().children?.(parent);
     return sortedChildren(parent, listed ?? this.#fromScan(parent));

@@ -4,13 +4,14 @@ import { checkDuration, checkOptions } from "../../arguments.ts";
 import type { Identity } from "../../platform/interface/process.ts";
 import { ifPresent, isKnownToHaveExited } from "../identity.ts";
 import { type Signal, signalNumber } from "../signals.ts";
-import { Delivery, isUncatchable } from "./delivery.ts";
+import { Delivery } from "./delivery.ts";
+import { isStopSignal, isUncatchable } from "./effects.ts";
 import { MemberExits } from "./exits.ts";
 import { killMembers } from "./force.ts";
 import { isEndable, type Member } from "./member.ts";
 import { Roster } from "./roster.ts";
 import { requireSignallable } from "./signal_tree.ts";
-import { continueStopped, isStopSignal } from "./stops.ts";
+import { continueStopped } from "./stops.ts";
 
 /** How a tree is ended. */
 export interface KillOptions {

@@ -29,7 +29,7 @@ export interface Member {
   state: MemberState;
   /** Whether the tracker is sure to find the children that it starts from now on. */
   tracked: boolean;
-  /** The moment just before it was sent the caller's signal. */
+  /** Set when it is sent the caller's signal. A child that starts after this moment is late. */
   signalledAt?: Moment<Subject>;
 }
 

@@ -49,9 +49,3 @@ export function continueStopped(members: readonly Member[]): void {
     });
   }
 }
-
-/** Whether the signal stops a process that does not catch it. */
-export function isStopSignal(signal: number): boolean {
-  const { SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU } = processBackend().signals;
-  return [SIGSTOP, SIGTSTP, SIGTTIN, SIGTTOU].includes(signal);
-}

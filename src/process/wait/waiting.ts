@@ -71,8 +71,8 @@ export async function waitForExits(
           failed(error);
         }
       };
-      // After a busy event loop the timer comes before exits that happened in time. Their own
-      // watches still have the codes, so those are waited for.
+      // After a busy event loop, this timer can fire before an exit that happened in time has been
+      // reported. Only its watch has the code, so such a process is waited for a little longer.
       const expire = (): void => {
         for (const index of awaited) {
           if (!isKnownToHaveExited(processes[index])) awaited.delete(index);

@@ -26,12 +26,13 @@ const SCENARIOS = {
   waitsAreOpenedOnce: "the grace time opens one wait for each of 500 processes",
   failedSpawn: "a child that failed to start is not taken for the caller",
   nestedKills: "a kill inside another keeps to its own tree",
+  forkAtTheLastInstant: "a child that is forked just before a fatal signal gets it too",
   ordinaryUsersDaemon: "an ordinary user finds a daemon that a handler has left behind",
   forkHopper: "a process that keeps forking and exiting is ended",
 };
 
 for (const [scenario, title] of Object.entries(SCENARIOS)) {
-  test(title, ["namespaces", "prlimit", "bash"], () => inNamespace(trees, scenario));
+  test(title, ["namespaces", "prlimit", "bash", "dash"], () => inNamespace(trees, scenario));
 }
 
 test("a caller that leads a session spares what it starts later", ["namespaces"], () => {

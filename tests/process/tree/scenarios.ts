@@ -350,3 +350,18 @@ export function forkHopper() {
     assert(statSync(join(folder, "log")).size > 3, "it never hopped");
   });
 }
+
+/** The fork comes after the last look at the parent, and just before the signal that ends it. */
+export function forkAtTheLastInstant() {
+  const script = 'trap "sleep 60 &" USR1; echo; while :; do read line; done';
+  return withChild(["dash", "-c", script], async ({ handle, pid }) => {
+    const restore = onEachSignal(() => {
+      if (living("sleep").length > 0) return;
+      runtimeProcess.kill(pid, "SIGUSR1");
+      blockUntil("it has a child", () => living("sleep").length === 1);
+    });
+    assertEquals(new Process(handle).signalTree("SIGUSR2").length, 2);
+    restore();
+    await until("the child has died", () => living("sleep").length === 0);
+  });
+}

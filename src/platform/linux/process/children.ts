@@ -1,4 +1,4 @@
-// /proc/PID/task/TID/children, and what it takes to trust it.
+// Reading /proc/PID/task/TID/children, which may skip a child while others exit (proc(5)).
 
 import { decode } from "../../../ffi/text.ts";
 import type { Identity } from "../../interface/process.ts";
@@ -69,7 +69,7 @@ export function isAtRest(subject: LinuxSubject): boolean {
     const stat = readStat(linux, `task/${thread}/stat`, directory);
     if (failed(stat)) return stat.isAbsent;
     if (threadHasExited(stat) || ["stopped", "tracing-stop"].includes(stat.status)) return true;
-    // It cannot stop until its child, which we stop too, has run.
+    // A parent in vfork cannot stop until its child, which we stop too, has called exec.
     const place = stat.status === "disk-sleep" &&
       linux.files.optionalText(`task/${thread}/wchan`, directory);
     return !!place && VFORK_WAITS.includes(place);

@@ -12,7 +12,7 @@ import { processHasExited } from "./stat.ts";
 import { readStat } from "./stat_file.ts";
 import type { LinuxSubject } from "./subject.ts";
 
-/** From Linux 6.15 on, of anybody's process, once it has been reaped. */
+/** From Linux 6.15 on, a pidfd gives the code of anybody's process once that has been reaped. */
 function fromPidfd({ abi, libc }: Linux, pidfd: number): ExitCode {
   const { PIDFD_GET_INFO, PIDFD_INFO_EXIT } = abi.constants;
   const info = new Struct(abi.structs.pidfdInfo).set("mask", PIDFD_INFO_EXIT);
@@ -20,7 +20,7 @@ function fromPidfd({ abi, libc }: Linux, pidfd: number): ExitCode {
   return info.number("mask") & PIDFD_INFO_EXIT ? decodeWaitStatus(info.number("exitStatus")) : null;
 }
 
-/** Of the caller's own child. */
+/** waitid(2) gives the code of the caller's own child, and with WNOWAIT leaves it unreaped. */
 function fromWaitid({ linux, pid, directory }: LinuxSubject): ExitCode {
   const { P_PID, WEXITED, WNOHANG, WNOWAIT, CLD_EXITED } = linux.abi.constants;
   const info = new Struct(linux.abi.structs.siginfo);
@@ -32,7 +32,10 @@ function fromWaitid({ linux, pid, directory }: LinuxSubject): ExitCode {
   return info.number("code") === CLD_EXITED ? info.number("status") : -info.number("status");
 }
 
-/** Of a zombie that the caller may trace. Others read 0, and their "exe" is refused, not absent. */
+/**
+ * `stat` has a zombie's code, but shows 0 to a caller who may not trace it (proc(5)). The "exe" link
+ * tells the two zeros apart: it is refused to that caller, and merely absent for the others.
+ */
 function fromStat({ linux, stat, directory }: LinuxSubject): ExitCode {
   if (stat.exitStatus === null) return null;
   if (stat.exitStatus !== 0) return decodeWaitStatus(stat.exitStatus);
@@ -41,7 +44,7 @@ function fromStat({ linux, stat, directory }: LinuxSubject): ExitCode {
   return mayTrace && !failed(readStat(linux, "stat", directory)) ? 0 : null;
 }
 
-/** By what /proc shows; undefined while the process runs. */
+/** The exit code as far as /proc shows it, or undefined while the process runs. */
 export function pollExit(proc: ProcDirectory, { pid, stamp }: Identity): ExitCode | undefined {
   const subject = proc.find(pid);
   try {
@@ -52,7 +55,7 @@ export function pollExit(proc: ProcDirectory, { pid, stamp }: Identity): ExitCod
   }
 }
 
-/** Of a process whose pidfd has just reported its exit. */
+/** The exit code of a process whose pidfd has just reported its exit. */
 export function exitCode(
   linux: Linux,
   proc: ProcDirectory,

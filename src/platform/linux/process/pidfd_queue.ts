@@ -51,13 +51,16 @@ export function openPidfdQueue(linux: Linux, proc: ProcDirectory): ExitQueue | n
     reporters.set(token, () => exited(exitCode(linux, proc, process, pidfd)));
     return () => {
       reporters.delete(token);
-      // Closing is not enough while a child that is being spawned holds a copy.
+      // Closing leaves it in the set while a child that is being spawned holds a copy (epoll(7)).
       symbols.epoll_ctl(epoll, constants.EPOLL_CTL_DEL, pidfd, null);
       symbols.close(pidfd);
     };
   }
 
-  /** If it runs after the pidfd was opened, the pidfd is its own. Polling reports any failure. */
+  /**
+   * A process that still runs after the pidfd was opened is that pidfd's process. After an error the
+   * wait falls back on polling, which reports the error if it lasts.
+   */
   function isRunning(process: Identity): boolean {
     try {
       return pollExit(proc, process) === undefined;

@@ -61,26 +61,26 @@ interface Member {
   readonly exited: (code: ExitCode) => void;
 }
 
-/** One call waits for 64 handles, of which one is the bell. The watcher polls any beyond. */
+/** One call waits for at most 64 handles, one being the wake-up event. The watcher polls the rest. */
 class HandleQueue implements ExitQueue {
   readonly #windows: Windows;
-  readonly #bell: Handle;
+  readonly #wakeUp: Handle;
   readonly #members = new Set<Member>();
-  // Fields, so that they outlive the call that another thread makes with them.
+  // These are fields so that they are not collected while another thread's call uses them.
   readonly #handles = new BigUint64Array(new ArrayBuffer(8 * C.MAXIMUM_WAIT_OBJECTS));
   readonly #timeout = new Cell();
 
-  constructor(windows: Windows, bell: Handle) {
+  constructor(windows: Windows, wakeUp: Handle) {
     this.#windows = windows;
-    this.#bell = bell;
+    this.#wakeUp = wakeUp;
   }
 
   static open(windows: Windows): HandleQueue | null {
     const access = C.EVENT_MODIFY_STATE | C.SYNCHRONIZE;
-    const bell = opened((handle) =>
+    const wakeUp = opened((handle) =>
       windows.ntdll().NtCreateEvent(handle, access, null, C.SynchronizationEvent, 0)
     );
-    return typeof bell === "number" ? null : new HandleQueue(windows, bell);
+    return typeof wakeUp === "number" ? null : new HandleQueue(windows, wakeUp);
   }
 
   add(identity: Identity, exited: (code: ExitCode) => void): (() => void) | null {
@@ -99,8 +99,8 @@ class HandleQueue implements ExitQueue {
 
   async dispatch(timeoutMs: number): Promise<void> {
     const waited = [...this.#members];
-    this.#handles.set([this.#bell, ...waited.map(({ handle }) => handle)]);
-    // Closed under the other thread, a handle's number could come to mean something else.
+    this.#handles.set([this.#wakeUp, ...waited.map(({ handle }) => handle)]);
+    // A handle that was closed while the other thread waits could be reused for something else.
     for (const { process } of waited) process.hold();
     try {
       const status = await this.#windows.ntdll().NtWaitForMultipleObjects(
@@ -126,11 +126,11 @@ class HandleQueue implements ExitQueue {
   }
 
   wake(): void {
-    this.#windows.ntdll().NtSetEvent(this.#bell, null);
+    this.#windows.ntdll().NtSetEvent(this.#wakeUp, null);
   }
 
   close(): void {
-    this.#windows.ntdll().NtClose(this.#bell);
+    this.#windows.ntdll().NtClose(this.#wakeUp);
   }
 }
 
