@@ -1,7 +1,7 @@
 // The adapter for the package koffi (https://koffi.dev), the first choice on Node and Bun.
 
 import { os } from "../runtime/host.ts";
-import { bindTable, isWide, type NativeFunction } from "./bind.ts";
+import { bindTable, isWide, type NativeFunction, withoutThread } from "./bind.ts";
 import type {
   Adapter,
   Library,
@@ -18,7 +18,7 @@ interface KoffiLibrary {
     name: string,
     result: string,
     parameters: string[],
-  ): NativeFunction & { async: NativeFunction };
+  ): NativeFunction;
 }
 
 interface Koffi {
@@ -49,16 +49,10 @@ function bind(library: KoffiLibrary, name: string, symbol: SymbolDefinition): Na
   const convention = os === "win32" ? "__stdcall" : "__cdecl";
   const parameters = symbol.parameters.map((type) => C_TYPES[type]);
   const call = library.func(convention, name, C_TYPES[symbol.result], parameters);
+  // koffi's own asynchronous calls would hold a thread of libuv's pool.
+  if (symbol.nonblocking) return withoutThread(name);
   // koffi returns a small 64-bit value as a number. The other adapters always return a bigint.
-  const widen = isWide(symbol.result);
-  if (!symbol.nonblocking) return widen ? (...args) => BigInt(call(...args) as number) : call;
-  return (...args) =>
-    new Promise((resolve, reject) => {
-      call.async(...args, (error: unknown, value: number) => {
-        if (error) reject(error);
-        else resolve(widen ? BigInt(value) : value);
-      });
-    });
+  return isWide(symbol.result) ? (...args) => BigInt(call(...args) as number) : call;
 }
 
 export function koffiAdapter(module: unknown): Adapter {

@@ -1,13 +1,7 @@
 import { assertEquals, assertRejects, assertStringIncludes, assertThrows } from "@std/assert";
 import { copyFileSync } from "node:fs";
 import { Unsupported } from "../../src/errors.ts";
-import {
-  addressOf,
-  allocate,
-  lazyLibrary,
-  loadedKoffi,
-  readMemory,
-} from "../../src/ffi/library.ts";
+import { addressOf, allocate, lazyLibrary, readMemory } from "../../src/ffi/library.ts";
 import { decode } from "../../src/ffi/text.ts";
 import { once } from "../../src/memo.ts";
 import { os } from "../../src/runtime/host.ts";
@@ -89,7 +83,7 @@ test(
   NEEDS,
   async () => {
     const flag = allocate(1);
-    if (runtime !== "deno" && !loadedKoffi()) {
+    if (runtime !== "deno") {
       return void await assertRejects(
         () => probe().symbols.await_flag(flag),
         TypeError,
