@@ -57,7 +57,7 @@ const BSD_FLAGS = {
 };
 
 for (const [os, flags] of Object.entries(BSD_FLAGS)) {
-  test(`bsd reads kern.boottime as ${os} gives it`, () => {
+  test(`bsd reads kern.boottime as ${os} gives it`, ["linux", "cc"], () => {
     const { bsd, osx, set, fail } = standIn(os, flags);
     set(1_700_000_000_250_000);
     assertTells(bsd, 99.75);
@@ -69,7 +69,7 @@ for (const [os, flags] of Object.entries(BSD_FLAGS)) {
   });
 }
 
-test("bsd follows a clock step, by which the kernel moves kern.boottime", () => {
+test("bsd follows a clock step, by which the kernel moves kern.boottime", ["linux", "cc"], () => {
   let wallClock = NOW;
   const { bsd, set } = standIn("freebsd", [], () => wallClock);
   set(1_700_000_000_000_000);
@@ -79,13 +79,13 @@ test("bsd follows a clock step, by which the kernel moves kern.boottime", () => 
   assertEquals([bsd.uptime(), bsd.bootTime()], [100, new Date(1_700_003_600_000)]);
 });
 
-test("a boot that lies in the future gives no uptime", () => {
+test("a boot that lies in the future gives no uptime", ["linux", "cc"], () => {
   const { bsd, set } = standIn("freebsd");
   set(1_800_000_000_000_000);
   assertEquals(bsd.uptime(), null);
 });
 
-test("windows counts past 2^32 ms, and falls back on GetTickCount", () => {
+test("windows counts past 2^32 ms, and falls back on GetTickCount", ["linux", "cc"], () => {
   const current = standIn("win32");
   current.set(2 ** 32 + 1500);
   assertTells(current.windows, 4294968.796);
@@ -94,7 +94,10 @@ test("windows counts past 2^32 ms, and falls back on GetTickCount", () => {
   assertTells(old.windows, 2147485.148);
 });
 
-test("solaris reads boot_time at either width, and closes the chain whatever fails", () => {
+test("solaris reads boot_time at either width, and closes the chain whatever fails", [
+  "linux",
+  "cc",
+], () => {
   const { solaris, set, fail, openControls } = standIn("sunos");
   set(1_700_000_000);
   assertTells(solaris, 100);
@@ -108,13 +111,13 @@ test("solaris reads boot_time at either width, and closes the chain whatever fai
 });
 
 for (const os of ["darwin", "freebsd", "netbsd", "sunos"]) {
-  test(`posix finds the last BOOT_TIME record as ${os} gives it`, () => {
+  test(`posix finds the last BOOT_TIME record as ${os} gives it`, ["linux", "cc"], () => {
     const path = buildLibrary("uptime_utmpx", [`-D${os.toUpperCase()}`]);
     assertTells(backendsOn(os, path).posix, 99.75);
   });
 }
 
-test("beos, mac and riscos count in their own units", () => {
+test("beos, mac and riscos count in their own units", ["linux", "cc"], () => {
   const { beos, set } = standIn("haiku");
   set(2 ** 33);
   assertTells(beos, 8589.934592);
@@ -123,7 +126,7 @@ test("beos, mac and riscos count in their own units", () => {
   assertTells(standIn("riscos").riscos, 60.15);
 });
 
-test("riscos gives null after its counter overflows, or if the call fails", () => {
+test("riscos gives null after its counter overflows, or if the call fails", ["linux", "cc"], () => {
   const { riscos, set, fail } = standIn("riscos");
   set(2 ** 31);
   assertSilent(riscos);
@@ -132,7 +135,7 @@ test("riscos gives null after its counter overflows, or if the call fails", () =
   assertSilent(riscos);
 });
 
-test("a library that is missing, or lacks the function, gives null", () => {
+test("a library that is missing, or lacks the function, gives null", ["linux", "cc"], () => {
   assertSilent(backendsOn("win32", "/nonexistent/kernel32.dll").windows);
   assertSilent(backendsOn("sunos", buildLibrary("ffi_probe")).solaris);
 });
