@@ -100,7 +100,6 @@ export const PUBLISHED_CONSTANTS = {
   JobObjectBasicProcessIdList: 3,
   JobObjectExtendedLimitInformation: 9,
 
-  StateInitialized: 0,
   StateTerminated: 4,
   StateWait: 5,
   Suspended: 5,
