@@ -10,6 +10,10 @@ Set.prototype.symmetricDifference ??= function (other) {
 };
 
 export function resolve(specifier, context, next) {
+  // Our own imports name their files exactly. Node would spend most of its start on checking them.
+  if (/^\.\.?\/.*\.ts$/.test(specifier) && context.parentURL?.endsWith(".ts")) {
+    return { url: new URL(specifier, context.parentURL).href, shortCircuit: true };
+  }
   if (!Object.hasOwn(importMap, specifier)) return next(specifier, context);
   return next(importMap[specifier], { ...context, parentURL: import.meta.url });
 }

@@ -1,7 +1,7 @@
 // The contract and the FFI tests on the oldest and the newest Node, and through each runtime's own
 // FFI. `npm test` and `deno task test` cover the runtimes as they usually come.
 
-import { assert, assertEquals } from "@std/assert";
+import { assert, assertEquals, assertMatch } from "@std/assert";
 import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { newestNode, oldestNode, toolProgram } from "../../../scripts/tools.mjs";
@@ -9,8 +9,10 @@ import { withFolder } from "../../support/children.ts";
 import { PID_NAMESPACE } from "../../support/isolated.ts";
 import { output, projectPath, run } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
+import { commandUnderWine, testsUnderWine, windowsScriptCommand } from "../windows/wine.ts";
 
 const NEEDS = ["linux", "root", "namespaces", "cc", "ip"];
+const PROBE = "tests/platforms/runtimes/uses_koffi.ts";
 
 /** The shell stays as PID 1, and reaps orphans. */
 const SANDBOX = [...PID_NAMESPACE, "--net", "sh", "-c", 'ip link set lo up; "$@"; exit $?', "sh"];
@@ -33,7 +35,7 @@ function withoutKoffi(use: (cwd: string) => Promise<void>) {
 
 async function assertPasses(program: string, cwd: string, usesKoffi: boolean) {
   const hooks = program.endsWith("node") ? ["--import", "./scripts/hooks/node_hooks.mjs"] : [];
-  const probe = [program, ...hooks, "tests/platforms/runtimes/uses_koffi.ts"];
+  const probe = [program, ...hooks, PROBE];
   assertEquals(await output(probe, { cwd }), `${usesKoffi}\n`);
 
   const command = [program, "scripts/test.mjs", "tests/contract/contract_test.ts", "tests/ffi"];
@@ -60,4 +62,16 @@ test("the newest Node, through node:ffi", NEEDS, async () => {
 
 test("Bun, through bun:ffi", NEEDS, async () => {
   await withoutKoffi((cwd) => assertPasses(toolProgram("bun"), cwd, false));
+});
+
+test("Bun for Windows under Wine, through bun:ffi", [...NEEDS, "wine"], async () => {
+  // koffi is left with the binary for Linux alone.
+  const env = { KOFFI_FOR_WINDOWS: projectPath("node_modules/@koromix"), NODE_PATH: "" };
+  const probe = await commandUnderWine(windowsScriptCommand("bun", PROBE), { env });
+  assertMatch(probe.output, /^false$/m);
+  const { code, outcomes } = await testsUnderWine("bun", "tests/contract/contract_test.ts", {
+    env,
+  });
+  assertEquals([outcomes.filter(({ failure }) => failure), code], [[], 0]);
+  assert(outcomes.length >= 40);
 });
