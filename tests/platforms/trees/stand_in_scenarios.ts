@@ -48,7 +48,8 @@ export async function orphanBetweenLooks() {
     const process = new Process(handle);
     const killing = process.killTree({ graceMs: 50 });
     process.sendSignal("SIGUSR1");
-    blockUntil("it has a child", () => childrenOf(pid).length === 1);
+    // An exec after the parent's end would replace that ID, as the docs say.
+    blockUntil("its child has called exec", () => living("sleep").length === 1);
     // The stand-in learns a process's first parent when it first sees the process.
     pids();
     process.kill();
