@@ -37,13 +37,15 @@ export function connections(subject: DarwinSubject, kind: ConnectionKind): Conne
 /** Every user's TCP and UDP sockets, without their holders. */
 function inetSockets({ sysctl }: Darwin, kind: ConnectionKind): Socket[] {
   return (["tcp", "udp"] as const).flatMap((protocol) => {
-    if (!kindCovers(kind, "ipv4", protocol === "tcp" ? "stream" : "datagram")) return [];
+    const type = protocol === "tcp" ? "stream" : "datagram";
+    // One table holds the sockets of both versions of IP.
+    if (!kindCovers(kind, "ipv4", type) && !kindCovers(kind, "ipv6", type)) return [];
     const name = `net.inet.${protocol}.pcblist64`;
     const table = sysctl.tryRead(name);
     if (typeof table !== "number") return parseSocketTable(protocol, table);
     if (WITHHELD.includes(-table)) return [];
     throw sysctl.error(name, table);
-  });
+  }).filter(({ family, type }) => kindCovers(kind, family, type));
 }
 
 export function netConnections(

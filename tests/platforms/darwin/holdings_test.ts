@@ -97,6 +97,9 @@ macTest(
         await kit.withFaults({ deniedPid: pid }, () => {
           assertEquals(onPort(port), [{ ...held, pid: null, fd: null }]);
           assertEquals(processesOnPort(port), []);
+          const listedAs = (["inet4", "inet6"] as const)
+            .filter((kind) => netConnections(kind).some(({ local }) => local?.port === port));
+          assertEquals(listedAs, [held.family === "ipv4" ? "inet4" : "inet6"]);
         });
       }
     }),
