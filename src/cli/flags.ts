@@ -9,7 +9,7 @@ export interface FlagSpec<Switch extends string, Option extends string> {
   options?: readonly Option[];
   /** From a letter to a flag. */
   short?: Readonly<Record<string, string>>;
-  /** How many other words may come; none unless told. */
+  /** How many arguments that are not flags may come. By default none may. */
   maxWords?: number;
 }
 

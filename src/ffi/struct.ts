@@ -35,7 +35,7 @@ export const u16: FieldMaker = scalar("u16");
 export const i32: FieldMaker = scalar("i32");
 export const u32: FieldMaker = scalar("u32");
 export const i64: FieldMaker = scalar("i64");
-/** Pointers too. */
+/** A pointer is read as this type too. */
 export const u64: FieldMaker = scalar("u64");
 
 export function array(element: Field, count: number): Field {
@@ -55,7 +55,7 @@ export function layout<Key extends string>(
   return { cType, size, fields };
 }
 
-/** Exact up to 2^53, and without the cost of a bigint. */
+/** Reads a field without the cost of a bigint. The result is exact up to 2^53. */
 export function readNumber(view: DataView, field: Field, base = 0): number {
   const at = base + field.offset;
   switch (field.type) {
@@ -84,7 +84,7 @@ export class Struct<Key extends string> {
   readonly view: DataView;
   readonly #fields: Layout<Key>["fields"];
 
-  /** Over `memory` from `offset` on, or over fresh zeroed memory that never moves. */
+  /** Views `memory` from `offset` on, or else fresh zeroed memory that never moves. */
   constructor(layout: Layout<Key>, memory?: Uint8Array, offset = 0) {
     this.bytes = memory?.subarray(offset, offset + layout.size) ??
       new Uint8Array(new ArrayBuffer(layout.size));

@@ -1,4 +1,4 @@
-// Between the caller's numbers and the kernel's 64-bit limits.
+// Converts between the caller's numbers and the kernel's 64-bit limits.
 
 import { checkChoice, wrongType } from "../arguments.ts";
 import { type ExactLimits, type LimitIds, UNLIMITED } from "../platform/interface/limits.ts";

@@ -66,7 +66,7 @@ export function writeError(text: string): void {
   try {
     write("stderr", text);
   } catch {
-    // The exit code still tells.
+    // The exit code still shows that the command failed.
   }
 }
 

@@ -7,7 +7,7 @@ function plain(_key: string, value: unknown): unknown {
 }
 
 function spell(character: string): string {
-  // Those inside strings are escaped already, so this one belongs to the layout.
+  // JSON.stringify has escaped the newlines inside strings, so this one is only layout.
   if (character === "\n") return character;
   const units = character.split("").map((unit) => unit.charCodeAt(0));
   return units.map((unit) => `\\u${unit.toString(16).padStart(4, "0")}`).join("");

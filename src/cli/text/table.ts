@@ -4,7 +4,7 @@ export interface Column {
   /** A table whose columns have no titles has no header. */
   title?: string;
   right?: boolean;
-  /** Is cut short where the table would be too wide, though not below this many columns. */
+  /** If the table is too wide, this column is cut, though not below this width. */
   shrinkTo?: number;
 }
 
@@ -61,7 +61,7 @@ export function table(
   });
 }
 
-/** Deals entries down as many columns as fit into `room`. */
+/** Lays the entries out from top to bottom, in as many columns as fit into `room`. */
 export function grid(entries: readonly Text[], room: number): Text[] {
   const widest = entries.reduce((most: number, entry) => Math.max(most, widthOf(entry)), 0);
   const across = Math.max(1, Math.floor((room + GAP.length) / (widest + GAP.length)));

@@ -6,7 +6,7 @@ import { resourceCalls } from "../posix/resource.ts";
 import { ILLUMOS_ABI } from "./layouts.ts";
 import { ILLUMOS_LIBC, type IllumosSymbols } from "./symbols.ts";
 
-/** Serves Solaris too. The clock is read through the library. */
+/** This backend serves Solaris too. It reads its clock through libc. */
 export function illumosBackend(
   { libc = lazyLibrary(ILLUMOS_LIBC) }: { libc?: LazyLibrary<IllumosSymbols> },
 ): Backend {

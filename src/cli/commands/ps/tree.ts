@@ -6,9 +6,9 @@ type Member = ProcessRow<"ppid" | "createTime">;
 
 export interface Placed<Row> {
   row: Row;
-  /** 0 for a root. */
+  /** How many ancestors it has in the table. */
   depth: number;
-  /** The lines that lead to it. */
+  /** The tree lines that are drawn before its name. */
   branch: string;
 }
 
@@ -32,7 +32,7 @@ function findParents<Row extends Member>(rows: readonly Row[]): Map<Row, Row> {
     const parent = byPid.get(row.ppid);
     if (parent && couldBeParent(parent, row)) parents.set(row, parent);
   }
-  // A climb that meets its own track has gone round a loop, which is cut there.
+  // Reused PIDs can make the parent links a loop. It is cut where a row is met a second time.
   const climbedFrom = new Map<Row, Row>();
   for (const start of rows) {
     let at: Row | undefined = start;

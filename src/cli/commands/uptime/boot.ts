@@ -3,17 +3,17 @@ import { strftime } from "../../../platform/posix/strftime.ts";
 import { bootTime } from "../../../uptime/uptime.ts";
 import { known } from "./uptime.ts";
 
-/** Intl abbreviates only the zones that a locale's readers know; together these know most. */
+/** Intl has a zone's abbreviation only in locales that use it. These locales cover most zones. */
 const ZONE_LOCALES = ["en-US", "en-GB", "en-AU", "en-IN", "en-CA", "en-ZA", "ja-JP"];
 
-/** Appends the zone, unless the locale's format has it already. "-03" in "2026-03-01" is not it. */
+/** Appends the zone, unless it is in the text as a word: "-03" within "2026-03-01" is no zone. */
 export function withZoneOnce(date: string, zone: string): string {
   const words: string[] = date.match(/[A-Za-z]+|(?<!\d)[+-]\d+/g) ?? [];
   const trimmed = date.replace(/^ +| +$/g, "");
   return zone === "" || words.includes(zone) ? trimmed : `${trimmed} ${zone}`;
 }
 
-/** As bytes, because the locale's encoding need not be UTF-8. */
+/** Gives bytes, because the locale's encoding need not be UTF-8. */
 function libcDate(date: Date): Uint8Array | null {
   const [text, zone] = ["%c", "%Z"].map((format) => strftime(format, date));
   if (!text || !zone) return null;
@@ -27,7 +27,7 @@ function intlZone(date: Date): string {
     const name = parts.find(({ type }) => type === "timeZoneName")?.value ?? "";
     if (/^[A-Z]+$/.test(name)) return name;
   }
-  // The time zone database's way with a zone that has no abbreviation: "-03", "+0545".
+  // The tz database writes a zone that has no abbreviation as its offset: "-03", "+0545".
   return date.toTimeString().replace(/^.* GMT([+-]\d\d)(?:00|(\d\d)).*$/, "$1$2");
 }
 
