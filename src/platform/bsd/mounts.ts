@@ -39,9 +39,12 @@ function isStorage({ device, type }: DiskPartition): boolean {
 function mountTable({ abi, libc }: MountHost): Struct<MountKey>[] {
   const { statfs } = abi.structs;
   for (let capacity = 32;; capacity *= 2) {
-    const table = allocate(capacity * statfs.size);
+    const size = capacity * statfs.size;
+    // In a chroot NetBSD appends a record for the root without checking for room
+    // (do_sys_getvfsstat), so the buffer holds one more than the kernel is told.
+    const table = allocate(size + statfs.size);
     // With MNT_NOWAIT the kernel asks no file system, so a dead server cannot hold this up.
-    const length = libc().symbols.getfsstat(table, table.length, MOUNT_CONSTANTS.MNT_NOWAIT);
+    const length = libc().symbols.getfsstat(table, size, MOUNT_CONSTANTS.MNT_NOWAIT);
     if (length < 0) throw errnoError(abi, libc().errno(), "getfsstat");
     // The kernel cuts a table that does not fit, and reports no error (getfsstat(2)).
     if (length >= capacity) continue;
