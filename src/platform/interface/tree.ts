@@ -8,8 +8,8 @@ export interface Tracker<S, I> {
   /** Makes what this process starts from now on findable. False if it cannot. */
   follow(subject: S): boolean;
   /**
-   * The processes that were started by a followed one, and possibly the followed ones too. It may
-   * leave out the PIDs that the caller already knows.
+   * The processes that were started by a followed one, and possibly the followed ones too. A caller
+   * that passes `isKnown` knows the followed ones, and needs neither them nor the PIDs that it names.
    */
   find(isKnown?: (pid: number) => boolean): I[];
   /** Whether it may be inside a fork. One that began before `follow` gives an unfollowed child. */
@@ -29,6 +29,8 @@ export interface TreeBackend<S, I> {
   marksDescendants?(): boolean;
   /** The processes in these sessions by session ID, where that is cheaper than a scan. */
   sessionMembers?(sessions: ReadonlySet<number>): Map<number, I[]>;
+  /** A text that stays the same only while nothing is forked. Null if unknown. */
+  forkCounts?(): string | null;
   /** This moment, where start times are too coarse to order a fork and a signal. Null if unknown. */
   moment?(): Moment<S> | null;
   /** Whether it has exited and waits to be reaped, where the subject's `zombie` does not say. */

@@ -84,8 +84,10 @@ function consoleHosts(windows: Windows): number[] {
     reply.bytes.length,
     null,
   );
-  // The two lowest bits are flags, which System Informer masks off too.
-  return failed(status) ? inheritedConsoleHosts(windows) : [reply.u32 - reply.u32 % 4];
+  if (failed(status)) return inheritedConsoleHosts(windows);
+  // The two lowest bits are flags. With 2 set, the PID is a console application's and not a host's,
+  // as System Informer's process tooltip reads it.
+  return reply.u32 & 2 ? [] : [reply.u32 - reply.u32 % 4];
 }
 
 export function windowsTree(windows: Windows): TreeBackend<WindowsSubject, Identity> {

@@ -46,10 +46,13 @@ export function sessionMembers(sessions: ReadonlySet<number>): Identity[] {
 export class LedSessions {
   /** For each session, when it last held a known member, and how long that is proof enough. */
   readonly #sessions = new Map<number, { provenAt: number; trustMs: number }>();
+  /** As they were before all of these sessions were last listed. */
+  #forkCounts: string | null = null;
 
   /** Follows its session if it leads one. `isTracked` says that its orphans are found anyway. */
   note(subject: Subject, isTracked: boolean): void {
     if (this.#sessions.has(subject.pid) || sessionOf(subject) !== subject.pid) return;
+    this.#forkCounts = null;
     const trustMs = isTracked ? 0 : TRUST_MS;
     this.#sessions.set(subject.pid, { provenAt: performance.now(), trustMs });
   }
@@ -59,8 +62,19 @@ export class LedSessions {
     this.#sessions.delete(session);
   }
 
-  /** Their members. A session that may have become a stranger's is dropped. */
+  /**
+   * Their members, or none if nobody can have joined since the last call. A session that may have
+   * become a stranger's is dropped.
+   */
   members(isMember: (process: Identity) => boolean): Identity[] {
+    if (this.#sessions.size === 0) return [];
+    const forkCounts = processBackend().tree?.forkCounts?.() ?? null;
+    if (forkCounts !== null && forkCounts === this.#forkCounts) {
+      // Without a fork no ID can have been given out again, so each proof still holds.
+      for (const session of this.#sessions.values()) session.provenAt = performance.now();
+      return [];
+    }
+    this.#forkCounts = forkCounts;
     const bySession = membersBySession(new Set(this.#sessions.keys()));
     const now = performance.now();
     return [...this.#sessions].flatMap(([id, session]) => {

@@ -80,24 +80,26 @@ test("a caller with a console of its own can end its tree", () =>
     });
   }));
 
-test("the console host that Windows names is spared", () =>
-  withStage(async ({ start, ready }) => {
-    const { pid, process: root } = await start("chain 1");
-    await until("its child is ready", () => ready().length === 2, 120_000);
-    const [host] = root.children();
-    const ntdll = altered(NTDLL, (real) => ({
-      NtQueryInformationProcess(handle, infoClass, out, ...rest) {
-        if (infoClass !== C.ProcessConsoleHostProcess) {
-          return real.NtQueryInformationProcess(handle, infoClass, out, ...rest);
-        }
-        new DataView(out!.buffer).setUint32(0, host.pid | 1, true);
-        return 0;
-      },
+for (const [kind, flags, spared] of [["host", 1, true], ["application", 2, false]] as const) {
+  test(`what Windows names as a console ${kind} is ${spared ? "spared" : "ended"}`, () =>
+    withStage(async ({ start, ready }) => {
+      const { pid, process: root } = await start("chain 1");
+      await until("its child is ready", () => ready().length === 2, 120_000);
+      const [host] = root.children();
+      const ntdll = altered(NTDLL, (real) => ({
+        NtQueryInformationProcess(handle, infoClass, out, ...rest) {
+          if (infoClass !== C.ProcessConsoleHostProcess) {
+            return real.NtQueryInformationProcess(handle, infoClass, out, ...rest);
+          }
+          new DataView(out!.buffer).setUint32(0, host.pid | flags, true);
+          return 0;
+        },
+      }));
+      await withLibraries({ ntdll }, () => new Process(pid).killTree());
+      assertEquals([root.isRunning(), host.isRunning()], [false, spared]);
+      await host.killTree();
     }));
-    await withLibraries({ ntdll }, () => new Process(pid).killTree());
-    assertEquals([root.isRunning(), host.isRunning()], [false, true]);
-    await host.killTree();
-  }));
+}
 
 test("a wait makes a call on another thread on Deno alone", () =>
   withStage(async ({ start, go }) => {

@@ -297,10 +297,12 @@ export function waitsAreOpenedOnce() {
     await tell("ignore 15");
     for (let children = 0; children < 499; children++) await tell("child");
     const killing = process.killTree({ graceMs: Infinity });
+    // Each look asks init for its mark, once anything has been forked.
+    await tell("child");
     await until("it has looked twice", () => looks >= 2, 120_000);
-    assertEquals(opened, 500);
+    assertEquals(opened, 501);
     process.signalTree("SIGKILL");
-    assertEquals((await killing).gone.length, 500);
+    assertEquals((await killing).gone.length, 501);
   });
 }
 

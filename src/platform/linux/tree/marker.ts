@@ -11,6 +11,7 @@ import type { ProcDirectory } from "../process/directory.ts";
 import type { Stat } from "../process/stat.ts";
 import { readStat } from "../process/stat_file.ts";
 import type { LinuxSubject } from "../process/subject.ts";
+import { forkCounts } from "./forks.ts";
 import { hasMark, newMark, withMark } from "./mark_limits.ts";
 import { sweep } from "./sweep.ts";
 
@@ -51,6 +52,8 @@ export class Marker implements Tracker<LinuxSubject, Identity> {
   readonly #markedAt = new Map<number, number>();
   /** The start of the oldest marked process. An older one has the same mark by chance only. */
   #earliestStamp = Infinity;
+  /** As they were before the first mark was set. */
+  #forkCounts: string | null | undefined;
 
   constructor(linux: Linux, proc: ProcDirectory) {
     this.#linux = linux;
@@ -62,6 +65,7 @@ export class Marker implements Tracker<LinuxSubject, Identity> {
     if (limits === null) return false;
     if (hasMark(limits, this.#mark)) return true;
     const marked = withMark(limits, this.#mark);
+    if (this.#forkCounts === undefined) this.#forkCounts = forkCounts(this.#linux);
     if (marked === null || !writeLocks(this.#linux, pid, marked)) return false;
     this.#markedAt.set(pid, performance.now());
     this.#earliestStamp = Math.min(this.#earliestStamp, stamp);
@@ -70,6 +74,8 @@ export class Marker implements Tracker<LinuxSubject, Identity> {
 
   find(isKnown?: (pid: number) => boolean): Identity[] {
     if (this.#earliestStamp === Infinity) return [];
+    // Without a fork, only the followed processes have the mark, and this caller knows those.
+    if (isKnown && this.#forkCounts && this.#forkCounts === forkCounts(this.#linux)) return [];
     const { abi } = this.#linux;
     const libc = this.#linux.libc();
     const limits = new Struct(abi.structs.rlimit);

@@ -6,6 +6,7 @@ import type { Linux } from "../context.ts";
 import type { ProcDirectory } from "../process/directory.ts";
 import { processHasExited } from "../process/stat.ts";
 import type { LinuxSubject } from "../process/subject.ts";
+import { forkCounts, lastPid } from "./forks.ts";
 import { canMarkChildren, Marker } from "./marker.ts";
 import { sweep } from "./sweep.ts";
 
@@ -27,12 +28,6 @@ function sessionMembers(
   return bySession;
 }
 
-/** The PID that was given out last (pid_namespaces(7)); null without CONFIG_CHECKPOINT_RESTORE. */
-function lastPid({ files, procRoot }: Linux): number | null {
-  const text = files.optionalText(`${procRoot}/sys/kernel/ns_last_pid`) ?? "";
-  return /^\d+\n$/.test(text) ? Number(text) : null;
-}
-
 /** Start times count hundredths of a second, but PIDs are given out in order, round a circle. */
 function moment(linux: Linux): Moment<LinuxSubject> | null {
   const then = lastPid(linux);
@@ -51,6 +46,7 @@ export function linuxTree(linux: Linux, proc: ProcDirectory): TreeBackend<LinuxS
     track: () => new Marker(linux, proc),
     marksDescendants: () => canMarkChildren(linux),
     sessionMembers: (sessions) => sessionMembers(linux, proc, sessions),
+    forkCounts: () => forkCounts(linux),
     moment: () => moment(linux),
     isZombie: ({ stat }) => processHasExited(stat),
   };
