@@ -15,6 +15,7 @@ interface Files {
   readdirSync(path: string): string[];
 }
 
+const MAJOR_VERSION = 3;
 const NOT_FOUND = "MODULE_NOT_FOUND";
 
 function requireFrom(file: string): Require {
@@ -44,20 +45,20 @@ function codeOf(error: unknown): unknown {
 /** koffi is a thin wrapper of this package, which is all that a traced build ships. */
 const BINARY_PACKAGE = `@koromix/koffi-${os}-${arch}`;
 
-function findKoffi(from: string): string | null {
-  const beside = (file: string): string | null =>
-    resolveFrom(file, "koffi") ?? resolveFrom(file, BINARY_PACKAGE);
-  const found = beside(from);
-  if (found !== null) return found;
+/** The files that may be our koffi, best first. Each is looked for only when it is needed. */
+function* candidates(from: string): Iterable<string | null> {
+  yield resolveFrom(from, "koffi");
+  yield resolveFrom(from, BINARY_PACKAGE);
   // pnpm shows a bundle only its project's own dependencies, so koffi is reached through ours.
   const installed = resolveFrom(from, "hostpulse/package.json");
-  return (installed && beside(installed)) ?? findInPnpmStore(from);
+  if (installed !== null) yield resolveFrom(installed, "koffi");
+  yield findInPnpmStore(from);
 }
 
 /** Next.js copies the binary package out of a pnpm project, but none of the links that lead to it. */
 function findInPnpmStore(from: string): string | null {
   const { existsSync, readdirSync } = builtin<Files>("node:fs");
-  const prefix = `${BINARY_PACKAGE.replace("/", "+")}@3.`;
+  const prefix = `${BINARY_PACKAGE.replace("/", "+")}@${MAJOR_VERSION}.`;
   for (const folder of requireFrom(from).resolve.paths(BINARY_PACKAGE) ?? []) {
     const store = `${folder}/.pnpm`;
     const entry = existsSync(store) && readdirSync(store).find((name) => name.startsWith(prefix));
@@ -75,7 +76,8 @@ function notFound(from: string): string {
   const remedy = 'Run "npm install koffi" in a folder above it, and ship that node_modules too.';
   // A folder that Node may not read looks empty to `require`.
   const hint = nodePermits("fs.read") ? OTHER_RUNTIMES : PERMISSIONS;
-  return `the package koffi was not found from ${from}. ${remedy} ${hint}`;
+  return `the package koffi was not found from ${from}, in version ${MAJOR_VERSION}. ` +
+    `${remedy} ${hint}`;
 }
 
 function notLoaded(error: unknown): string {
@@ -93,8 +95,12 @@ function notLoaded(error: unknown): string {
 export function loadKoffi(): unknown {
   const from = runningFile();
   try {
-    const path = findKoffi(from);
-    if (path !== null) return requireFrom(from)(path);
+    for (const path of candidates(from)) {
+      if (path === null) continue;
+      const koffi = requireFrom(from)(path) as { version?: string };
+      // A bundle's project may have koffi 2 for its own use, whose pointers are not bigints.
+      if (koffi.version?.startsWith(`${MAJOR_VERSION}.`)) return koffi;
+    }
   } catch (cause) {
     throw new Unsupported("FFI", `here: ${notLoaded(cause)}`, { cause });
   }

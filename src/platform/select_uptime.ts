@@ -1,4 +1,4 @@
-// Puts the uptime backends together. Apart from select.ts, so that the bare command stays small.
+// Puts the uptime backends together. It is apart from select.ts so that the bare command loads little.
 
 import { optionalLibrary } from "../ffi/library.ts";
 import { type Files, runtimeFiles, runtimeUptime } from "../runtime/fallback.ts";
@@ -64,7 +64,8 @@ export function uptimeSourcesFor(host: UptimeHost): UptimeSources {
   const bsd = bsdUptime(bsdAbi, open(bsdAbi?.libc), now);
   const utmpx = withLayouts(utmpxAbi(os, arch));
   const libc = open(withLayouts(LINUX_UPTIME_LIBC[os]));
-  // In the order of asking. The runtime comes first since, unlike utmpx, it asks the kernel.
+  // They are asked in this order, after the system's own. The runtime asks the kernel, so it comes
+  // before utmpx, which is only a record.
   const backends = {
     runtime: fromUptime(host.runtimeUptime, now),
     linux: linuxUptime({ libc, files, procRoot: "/proc", now }),
@@ -95,7 +96,7 @@ export const hostUptimeSources: UptimeSources = uptimeSourcesFor({
   now: () => Date.now(),
 });
 
-/** For a single reading, where hundredths will do: opening a library costs far more than a file. */
+/** For one reading that needs only hundredths of a second. It saves opening a library. */
 export function uptimeWithoutLibrary(): number | null {
   return OWN_BACKENDS[os] === "linux" ? parseProcUptime(runtimeFiles.text("/proc/uptime")) : null;
 }

@@ -61,7 +61,7 @@ export function writeOut(text: string | Uint8Array): void {
   write("stdout", text);
 }
 
-/** The same for standard error, where a failure has nowhere left to be reported. */
+/** The same for standard error. A failure is ignored, since there is nowhere to report it. */
 export function writeError(text: string): void {
   try {
     write("stderr", text);
@@ -77,7 +77,7 @@ function writeSome(stream: StreamName, bytes: Uint8Array): number {
 }
 
 function write(stream: StreamName, text: string | Uint8Array): void {
-  // Only Node's own stream can speak Unicode to a Windows console.
+  // A Windows console shows Unicode only if it is written through Node's own stream.
   if (!denoConsole && isTerminal(stream)) return void node()[stream].write(text);
   let bytes = typeof text === "string" ? new TextEncoder().encode(text) : text;
   while (bytes.length > 0) {

@@ -4,7 +4,7 @@ import { assertEquals } from "@std/assert";
 import { AccessDenied, Process, SystemCallError } from "../../mod.ts";
 import { observeHost } from "../../otel.ts";
 import { backend, useBackend } from "../../src/platform/select.ts";
-import { isolated, PID_NAMESPACE } from "../support/isolated.ts";
+import { asRoot, SANDBOX_NEEDS as NEEDS } from "../process/scope/sandbox.ts";
 import { test } from "../support/test.ts";
 import { recordingMeter, valuesOf } from "./recording_meter.ts";
 
@@ -110,21 +110,19 @@ test("no path on or under a network mount is measured", () => {
 });
 
 const scenarios = new URL("scenarios.ts", import.meta.url);
-const wrap = [...PID_NAMESPACE, "--net", "sh", "-c", 'ip link set lo up; "$@"; exit $?', "sh"];
-const NEEDS = ["root", "namespaces", "ip"];
 
 test(
   "a mount whose server is dead does not hang a collection",
   [...NEEDS, "fuse", "cc"],
   async () => {
-    await isolated(scenarios, "besideDeadMount", { wrap });
+    await asRoot(scenarios, "besideDeadMount");
   },
 );
 
 test("a scope's counters rise as its members come and go", NEEDS, async () => {
-  await isolated(scenarios, "scopeCounters", { wrap });
+  await asRoot(scenarios, "scopeCounters");
 });
 
 test("sockets and processes are counted by state, and a zombie drops out", NEEDS, async () => {
-  await isolated(scenarios, "countsByState", { wrap });
+  await asRoot(scenarios, "countsByState");
 });

@@ -14,6 +14,7 @@ import {
 } from "node:fs";
 import { join } from "node:path";
 import { newestNode, toolPath, toolProgram } from "../../scripts/tools.mjs";
+import { SANDBOX } from "../process/scope/sandbox.ts";
 import { output, projectPath, run } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
 import {
@@ -22,7 +23,6 @@ import {
   NEEDS,
   newProject,
   NPM_INSTALL,
-  PRIVATE_NAMESPACES,
   scratch,
   tarball,
 } from "./installed.ts";
@@ -78,8 +78,10 @@ for (const entry of ["report.mjs", "report.cjs"]) {
   });
 }
 
-test("esbuild and @vercel/nft in a pnpm project", NEEDS, async () => {
+test("esbuild and @vercel/nft in a pnpm project that has an older koffi", NEEDS, async () => {
   const cwd = await pnpmProject("apps");
+  mkdirSync(join(cwd, "node_modules/koffi"));
+  writeFileSync(join(cwd, "node_modules/koffi/index.js"), 'exports.version = "2.9.0";');
   await esbuild(cwd, "report.mjs", "--outfile=bundle.cjs");
   await output(["node", "trace.cjs", toolPath("nft"), "report.mjs"], { cwd });
   const traced = mkdtempSync(join(scratch, "traced-"));
@@ -113,9 +115,9 @@ async function askNext(cwd: string) {
   writeFileSync(join(cwd, "next.config.js"), 'module.exports = { output: "standalone" };');
   const options = { cwd, env: { NEXT_TELEMETRY_DISABLED: "1" } };
   const build = ["node", "node_modules/next/dist/bin/next", "build"];
-  await output([...PRIVATE_NAMESPACES, ...build], options);
+  await output([...SANDBOX, ...build], options);
   const shipped = ship(cwd, ".next/standalone", "ask.mjs");
-  const ask = [...PRIVATE_NAMESPACES, "node", "ask.mjs", "standalone/server.js"];
+  const ask = [...SANDBOX, "node", "ask.mjs", "standalone/server.js"];
   return await output(ask, { ...options, cwd: shipped });
 }
 

@@ -5,17 +5,11 @@ import { copyFileSync, mkdtempSync, readFileSync, writeFileSync } from "node:fs"
 import { basename, join } from "node:path";
 import process from "node:process";
 import { newestNode, toolPath } from "../../scripts/tools.mjs";
+import { SANDBOX } from "../process/scope/sandbox.ts";
 import { output, projectPath } from "../support/runtime.ts";
 import { test } from "../support/test.ts";
 import { type CodeBlock, codeBlocks } from "./code_blocks.ts";
-import {
-  addTool,
-  installedProject,
-  NEEDS,
-  PRIVATE_NAMESPACES,
-  scratch,
-  tarball,
-} from "./installed.ts";
+import { addTool, installedProject, NEEDS, scratch, tarball } from "./installed.ts";
 
 const PAGES = ["README.md", "docs/recipes.md", "docs/metrics.md"];
 const EXAMPLE_NEEDS = [...NEEDS, "root", "namespaces", "ip", "git"];
@@ -67,7 +61,7 @@ async function runBlock({ language, code, until, withServer, inClone }: CodeBloc
   };
   const example = JSON.stringify({ command: commands[language](), until, withServer });
   const runner = ["node", projectPath("tests/package/run_example.mjs"), example];
-  return await output([...PRIVATE_NAMESPACES, ...runner], { cwd, env });
+  return await output([...SANDBOX, ...runner], { cwd, env });
 }
 
 for (const page of PAGES) {

@@ -6,7 +6,6 @@ import { join, resolve } from "node:path";
 import process from "node:process";
 import { after } from "node:test";
 import { once } from "../../src/memo.ts";
-import { PID_NAMESPACE } from "../support/isolated.ts";
 import { output, projectPath } from "../support/runtime.ts";
 
 export const NEEDS = ["linux", "node", "npm"];
@@ -57,10 +56,3 @@ export async function addTool(folder: string, installedTool: string) {
   const copy = (flags: string) => output(["cp", flags, `${modules}/.`, `${folder}/node_modules`]);
   await copy("-alf").catch(() => copy("-af"));
 }
-
-/** Runs the command that follows with its own processes and loopback, and not as PID 1. */
-export const PRIVATE_NAMESPACES = [
-  ...PID_NAMESPACE,
-  "--net",
-  ...["bash", "-c", 'ip link set lo up && "$@"; exit', "namespace"],
-];

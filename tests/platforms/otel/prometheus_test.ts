@@ -2,15 +2,14 @@
 
 import { assert, assertEquals } from "@std/assert";
 import { once } from "../../../src/memo.ts";
-import { isolated, PID_NAMESPACE } from "../../support/isolated.ts";
+import { asRoot } from "../../process/scope/sandbox.ts";
 import { test } from "../../support/test.ts";
 import type { Sample } from "./prometheus.ts";
 
 const NEEDS = ["root", "namespaces", "ip", "prometheus", "prometheus-node-exporter"];
 
 const stored = once((): Promise<Sample[]> => {
-  const wrap = [...PID_NAMESPACE, "--net", "sh", "-c", 'ip link set lo up; "$@"; exit $?', "sh"];
-  return isolated(new URL("prometheus.ts", import.meta.url), "scrapeBoth", { wrap });
+  return asRoot(new URL("prometheus.ts", import.meta.url), "scrapeBoth");
 });
 
 type Labels = Record<string, string>;

@@ -6,16 +6,13 @@ import { cpSync, mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { newestNode, oldestNode, toolProgram } from "../../../scripts/tools.mjs";
 import { withFolder } from "../../support/children.ts";
-import { PID_NAMESPACE } from "../../support/isolated.ts";
+import { SANDBOX } from "../../process/scope/sandbox.ts";
 import { output, projectPath, run } from "../../support/runtime.ts";
 import { test } from "../../support/test.ts";
 import { commandUnderWine, testsUnderWine, windowsScriptCommand } from "../windows/wine.ts";
 
 const NEEDS = ["linux", "root", "namespaces", "cc", "ip"];
 const PROBE = "tests/platforms/runtimes/uses_koffi.ts";
-
-/** The shell stays as PID 1, and reaps orphans. */
-const SANDBOX = [...PID_NAMESPACE, "--net", "sh", "-c", 'ip link set lo up; "$@"; exit $?', "sh"];
 
 /** Runs `use` on a copy of the project whose node_modules has everything but koffi. */
 function withoutKoffi(use: (cwd: string) => Promise<void>) {
