@@ -3,7 +3,8 @@
 import type { Identity } from "../platform/interface/process.ts";
 import { backend } from "../platform/select.ts";
 import { identityOfProcess, type Process } from "../process/process.ts";
-import type { ProcessField, ProcessRow } from "../types/process.ts";
+import type { ProcessField } from "../types/process.ts";
+import type { ProcessRow } from "../process/rows.ts";
 import type { MetricName } from "./conventions.ts";
 import { ifAvailable } from "./source.ts";
 

@@ -3,7 +3,15 @@
 import { checkChoice, wrongType } from "../arguments.ts";
 import { type ExactLimits, type LimitIds, UNLIMITED } from "../platform/interface/limits.ts";
 import { backend, unsupported } from "../platform/select.ts";
-import type { Limits, Resource, ResourceName } from "../types/resource.ts";
+import type { Resource, ResourceName } from "../types/resource.ts";
+
+/** In the resource's own unit; Infinity is no limit. Values above 2^53 round toward zero. */
+export interface Limits {
+  /** What the kernel enforces. */
+  soft: number;
+  /** The ceiling for `soft`. Raising it takes privilege. */
+  hard: number;
+}
 
 // deno-fmt-ignore
 const RESOURCE_NAMES: readonly ResourceName[] = [

@@ -1,10 +1,10 @@
 import { describe, wrongType } from "../arguments.ts";
 import { processBackend } from "../platform/select.ts";
 import { ownPid } from "../runtime/host.ts";
-import type { ProcessField, ProcessRow } from "../types/process.ts";
+import type { ProcessField } from "../types/process.ts";
 import { identityOf, isGone } from "./identity.ts";
 import { type Process, processFrom } from "./process.ts";
-import { rowReader } from "./rows.ts";
+import { type ProcessRow, rowReader } from "./rows.ts";
 
 /** What {@linkcode findProcesses} looks for. All the conditions that are given must hold. */
 export interface ProcessQuery {

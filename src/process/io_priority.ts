@@ -1,5 +1,13 @@
 import { checkChoice, checkInteger, wrongType } from "../arguments.ts";
-import type { IoPriority, IoPriorityChange } from "../types/process.ts";
+import type { IoPriority } from "../types/process.ts";
+
+/** An I/O priority to set. */
+export interface IoPriorityChange {
+  /** The class. "realtime" takes privilege. */
+  class: IoPriority["class"];
+  /** For "realtime" and "best-effort": from 0 (first) to 7 (last), by default 4. */
+  level?: number | null;
+}
 
 const CLASSES = ["none", "realtime", "best-effort", "idle"] as const;
 

@@ -1,7 +1,9 @@
 export * from "../types/process.ts";
+export type { IoPriorityChange } from "./io_priority.ts";
 export { pidExists, pids, processIter, processIterAvailable } from "./listing.ts";
 export * from "./monitor/mod.ts";
 export { Process } from "./process.ts";
+export type { ProcessRow } from "./rows.ts";
 export * from "./scope/mod.ts";
 export type { Signal } from "./signals.ts";
 export { processTable } from "./table.ts";

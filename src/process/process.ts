@@ -11,14 +11,13 @@ import { ownPid } from "../runtime/host.ts";
 import { showAs } from "../runtime/inspect.ts";
 import type { ExitCode, Identity, Subject } from "../platform/interface/process.ts";
 import { hostCall, processBackend } from "../platform/select.ts";
-import { planChange, resourceId, toLimits } from "./exact_limits.ts";
+import { type Limits, planChange, resourceId, toLimits } from "./exact_limits.ts";
 import { type Connection, CONNECTION_KINDS, type ConnectionKind } from "../types/network.ts";
 import type {
   ContextSwitches,
   Ids,
   IoCounters,
   IoPriority,
-  IoPriorityChange,
   MemoryDetails,
   MemoryInfo,
   MemoryMap,
@@ -26,12 +25,11 @@ import type {
   PageFaults,
   ProcessCpuTimes,
   ProcessField,
-  ProcessRow,
   ProcessStatus,
   SignalMasks,
   ThreadInfo,
 } from "../types/process.ts";
-import type { Limits, Resource } from "../types/resource.ts";
+import type { Resource } from "../types/resource.ts";
 import { ancestorsOf, ChildFinder, descendantsOf, parentOf } from "./tree/family.ts";
 import {
   couldBePid,
@@ -46,8 +44,8 @@ import {
 } from "./identity.ts";
 import { percentOf } from "../percent.ts";
 import { toIoCounters, toMemoryDetails } from "./figures.ts";
-import { checkIoPriority } from "./io_priority.ts";
-import { checkFields, rowReader } from "./rows.ts";
+import { checkIoPriority, type IoPriorityChange } from "./io_priority.ts";
+import { checkFields, type ProcessRow, rowReader } from "./rows.ts";
 import { type Signal, signalNumber } from "./signals.ts";
 import { type Child, identityOfChild } from "./child.ts";
 import { parseEnvironment } from "./environment.ts";

@@ -5,8 +5,13 @@ import { HostpulseError, NoSuchProcess, ZombieProcess } from "../errors.ts";
 import { isExhaustion } from "../platform/common/exhaustion.ts";
 import type { ProcessCalls, Subject } from "../platform/interface/process.ts";
 import { processBackend } from "../platform/select.ts";
-import type { ProcessField, ProcessRow } from "../types/process.ts";
+import type { ProcessField, ProcessFields } from "../types/process.ts";
 import { toIoCounters, toMemoryDetails } from "./figures.ts";
+
+/** A PID with the fields asked for. One is null where denied, unsupported or gone from a zombie. */
+export type ProcessRow<F extends ProcessField> =
+  & { pid: number }
+  & { [K in F]: ProcessFields[K] | null };
 
 type Calls = ProcessCalls<Subject>;
 

@@ -1,8 +1,8 @@
 import { checkIterable, checkOptions } from "../arguments.ts";
 import { processBackend } from "../platform/select.ts";
-import type { ProcessField, ProcessRow } from "../types/process.ts";
+import type { ProcessField } from "../types/process.ts";
 import { couldBePid, isGone } from "./identity.ts";
-import { blankRow, checkFields, rowReader } from "./rows.ts";
+import { blankRow, checkFields, type ProcessRow, rowReader } from "./rows.ts";
 
 /**
  * One row for each process, ascending by PID, with the fields asked for and no others read. A field

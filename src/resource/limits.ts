@@ -3,8 +3,8 @@ import { ownPid } from "../runtime/host.ts";
 import { hostCall } from "../platform/select.ts";
 import { MAX_PID } from "../process/identity.ts";
 import { Process } from "../process/process.ts";
-import type { Limits, Resource } from "../types/resource.ts";
-import { planChange, resourceId, toLimits } from "../process/exact_limits.ts";
+import type { Resource } from "../types/resource.ts";
+import { type Limits, planChange, resourceId, toLimits } from "../process/exact_limits.ts";
 
 /**
  * The caller's soft and hard limit on a resource.

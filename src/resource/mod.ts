@@ -1,3 +1,4 @@
+export type { Limits } from "../process/exact_limits.ts";
 export type * from "../types/resource.ts";
 export * from "./constants.ts";
 export { getrlimit, prlimit, setrlimit } from "./limits.ts";

@@ -174,14 +174,6 @@ export interface IoPriority {
   level: number | null;
 }
 
-/** An I/O priority to set. */
-export interface IoPriorityChange {
-  /** The class. "realtime" takes privilege. */
-  class: IoPriority["class"];
-  /** For "realtime" and "best-effort": from 0 (first) to 7 (last), by default 4. */
-  level?: number | null;
-}
-
 /** One thread of a process. */
 export interface ThreadInfo {
   /** The kernel's thread ID. */
@@ -260,8 +252,3 @@ export interface ProcessFields {
 
 /** The name of a column of the process table. */
 export type ProcessField = keyof ProcessFields;
-
-/** A PID with the fields asked for. One is null where denied, unsupported or gone from a zombie. */
-export type ProcessRow<F extends ProcessField> =
-  & { pid: number }
-  & { [K in F]: ProcessFields[K] | null };

@@ -25,14 +25,6 @@ export type ResourceName =
 /** A limit's name or its RLIMIT_* constant, which is undefined where the platform lacks it. */
 export type Resource = ResourceName | number | undefined;
 
-/** In the resource's own unit; Infinity is no limit. Values above 2^53 round toward zero. */
-export interface Limits {
-  /** What the kernel enforces. */
-  soft: number;
-  /** The ceiling for `soft`. Raising it takes privilege. */
-  hard: number;
-}
-
 /** C's `struct rusage`, in its order. A counter that the kernel does not keep reads 0. */
 export interface ResourceUsage {
   /** Seconds of CPU in user mode. */

@@ -2,9 +2,9 @@ import { HostpulseError } from "../../errors.ts";
 import type { TableVisitor, TableWatch } from "../../platform/interface/monitor.ts";
 import type { Identity, Subject } from "../../platform/interface/process.ts";
 import { processBackend } from "../../platform/select.ts";
-import type { ProcessField, ProcessRow } from "../../types/process.ts";
+import type { ProcessField } from "../../types/process.ts";
 import { identityOf, isGone, sameProcess } from "../identity.ts";
-import { blankRow, checkFields, rowReader } from "../rows.ts";
+import { blankRow, checkFields, type ProcessRow, rowReader } from "../rows.ts";
 import { type CpuShare, SampleInterval } from "./cpu_share.ts";
 
 /** A row of {@linkcode processTable} with the process's use of CPU. It is frozen. */
