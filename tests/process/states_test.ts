@@ -1,7 +1,7 @@
 // Each method, on processes in each state.
 
 import { assertEquals } from "@std/assert";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
 import { Process } from "../../mod.ts";
 import { libc, type Step, withHolder } from "../system/network/support.ts";
 import { until } from "../support/children.ts";
@@ -21,6 +21,11 @@ function failing(error: string, methods = METHODS) {
 
 function untilZombie(pid: number) {
   return until("it exits", () => readFileSync(`/proc/${pid}/stat`, "utf8").includes(") Z "));
+}
+
+/** Once a first thread has exited, Linux 6.18 gives its files to root, and 7.3 leaves them its user. */
+function ioIfRootOwnsIt(pid: number) {
+  return statSync(`/proc/${pid}/io`).uid === 0 ? ["ioCounters"] : [];
 }
 
 test("a process that has gone is NoSuchProcess", ["linux"], async () => {
@@ -75,9 +80,9 @@ test(
           const args = [[own.pid, headless.pid, stranger.pid, zombie.pid]];
           assertEquals(await isolated(SCENARIOS, "outcomesAsNobody", { args }), [
             failing("", []),
-            failing("AccessDenied", ["ioCounters"]),
+            failing("AccessDenied", ioIfRootOwnsIt(headless.pid)),
             failing("AccessDenied", [...DESCRIPTORS, "ioCounters", "setCpuAffinity"]),
-            failing("ZombieProcess", [...DESCRIPTORS, "ioCounters"]),
+            failing("ZombieProcess", [...DESCRIPTORS, ...ioIfRootOwnsIt(zombie.pid)]),
           ]);
         }));
     }),
