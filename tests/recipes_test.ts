@@ -32,5 +32,6 @@ test("the recipe gives one worker to one CPU", ["linux", "taskset"], async () =>
 });
 
 test("the README's example runs", async () => {
-  assertMatch(await runExample(firstExample(readPage("README.md"))), /^Up \d/);
+  const printed = await runExample(firstExample(readPage("README.md")));
+  assertMatch(printed, /^Up for \d.*\nEnded [12] process\n$/s);
 });

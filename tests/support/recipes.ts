@@ -17,7 +17,7 @@ export function readPage(page: string) {
   return readFileSync(projectPath(page), "utf8").replaceAll("\r\n", "\n");
 }
 
-export const firstExample = (text: string) => /```ts\n(.*?)```/s.exec(text)![1];
+export const firstExample = (text: string) => /```[jt]s\n(.*?)```/s.exec(text)![1];
 
 /** The example under each heading. */
 export function recipes() {
@@ -48,7 +48,7 @@ export function runExample(code: string, options: ExampleOptions = {}) {
   const files = {
     "package.json": '{ "type": "module" }',
     "setup.ts": setup,
-    "example.ts": code.replace(/"(@hostpulse\/)?hostpulse"/, JSON.stringify(LIBRARY)),
+    "example.ts": code.replace('"hostpulse"', JSON.stringify(LIBRARY)),
     "main.ts": `import "./setup.ts";
       const { log } = console;
       let printed = "";
