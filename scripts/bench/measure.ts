@@ -73,13 +73,14 @@ export async function compare(
     // Round by round, since a shared machine's speed drifts.
     const speed = median(times[name].map((time, round) => time / times.hostpulse[round]));
     const time = duration(median(times[name])).padEnd(11);
-    if (target && "within" in target) {
-      const figure = `${time}hostpulse takes ${(1 / speed).toFixed(2)}x as long`;
-      report(name, figure, `${target.within}x`, 1 / speed <= target.within);
-    } else {
-      const figure = `${time}hostpulse is ${speed.toFixed(1)}x as fast`;
-      report(name, figure, target && `${target.faster}x`, target && speed >= target.faster);
-    }
+    const ratio = speed < 1 || (target && "within" in target)
+      ? `takes ${(1 / speed).toFixed(2)}x as long`
+      : `is ${speed.toFixed(speed < 10 ? 2 : 1)}x as fast`;
+    const figure = `${time}hostpulse ${ratio}`;
+    if (!target) report(name, figure);
+    else if ("within" in target) {
+      report(name, figure, `${target.within}x as long`, 1 / speed <= target.within);
+    } else report(name, figure, `${target.faster}x as fast`, speed >= target.faster);
   }
   return median(times.hostpulse);
 }
