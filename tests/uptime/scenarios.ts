@@ -4,12 +4,18 @@ import { execFileSync } from "node:child_process";
 import { lazyLibrary } from "../../src/ffi/library.ts";
 import { encodeCString } from "../../src/ffi/text.ts";
 import * as api from "../../src/uptime/mod.ts";
+import { becomeNobody } from "../support/isolated.ts";
 
 export function readings() {
   const uptimes = [api.uptime(), api.uptime()];
   const sinceBootTime = (Date.now() - Number(api.bootTime())) / 1000;
   const clocks = { timeSinceBoot: api.timeSinceBoot(), awakeTime: api.awakeTime() };
   return { uptimes, sinceBootTime, backend: api.activeBackend(), ...clocks };
+}
+
+export function readingsAsNobody() {
+  becomeNobody();
+  return readings();
 }
 
 export function acrossOverlay(file: string) {

@@ -1,5 +1,5 @@
 import { assert, assertAlmostEquals, assertEquals } from "@std/assert";
-import { readFileSync } from "node:fs";
+import { chmodSync, readFileSync } from "node:fs";
 import { optionalLibrary } from "../../src/ffi/library.ts";
 import { runtimeFiles } from "../../src/runtime/fallback.ts";
 import { LINUX_UPTIME_LIBC, linuxUptime } from "../../src/platform/linux/uptime.ts";
@@ -65,6 +65,20 @@ test(
       assertEquals(seen.uptimes, [60, 60]);
       assertAlmostEquals(seen.sinceBootTime, 60, 1);
       assertCurrentUptime(seen.timeSinceBoot, before);
+    }),
+);
+
+test(
+  "a /proc/uptime that is denied is passed over",
+  NAMESPACES,
+  () =>
+    withFolder(async (folder) => {
+      const before = procUptime();
+      const file = put(`${folder}/uptime`, "0.00 0.00\n");
+      chmodSync(file, 0o600);
+      const seen = await isolated(SCENARIOS, "readingsAsNobody", { wrap: overlaidWith(file) });
+      for (const seconds of seen.uptimes) assertCurrentUptime(seconds, before, 1);
+      assertAlmostEquals(seen.sinceBootTime, seen.timeSinceBoot, 2);
     }),
 );
 
