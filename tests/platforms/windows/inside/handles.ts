@@ -1,21 +1,24 @@
 // Every call closes what it opened, also when it fails.
 
-import { assertEquals, assertRejects, assertThrows } from "@std/assert";
+import { assertRejects, assertThrows } from "@std/assert";
 import { AccessDenied, diskUsage, HostpulseError, processTable } from "../../../../mod.ts";
 import { TimeoutExpired, Unsupported, waitProcs } from "../../../../mod.ts";
 import { backend } from "../../../../src/platform/select.ts";
+import { C } from "../../../../src/platform/windows/constants.ts";
 import { PROCESS_FIELDS } from "../../../../src/process/rows.ts";
 import { FEATURES } from "../../../contract/features.ts";
 import { test } from "../../../support/test.ts";
 import { unservedByWine } from "../../../support/wine.ts";
-import { assertLevel, withStage, witness } from "./support.ts";
+import { assertLevel, win32, withStage } from "./support.ts";
 
-test("the witness sees a handle that is left open", () =>
+// The runtime opens and closes handles of its own meanwhile, so no exact count can be expected.
+test("the witness sees handles that are left open", () =>
   withStage(async ({ start }) => {
-    await start("idle");
-    const before = witness.count_own_handles();
-    await start("idle");
-    assertEquals(witness.count_own_handles(), before + 1);
+    const { pid } = await start("idle");
+    const leaked: bigint[] = [];
+    const leak = () => leaked.push(win32.OpenProcess(C.SYNCHRONIZE, 0, pid));
+    await assertRejects(() => assertLevel("a leak", leak), Error, "a leak has closed its handles");
+    for (const handle of leaked) win32.CloseHandle(handle);
   }));
 
 test("no call of the API leaves a handle open", async () => {
