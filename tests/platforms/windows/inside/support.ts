@@ -65,15 +65,27 @@ export function hasEnded(handle: bigint) {
   return win32.WaitForSingleObject(handle, 0) === 0;
 }
 
-/** Asserts that `act` leaves no handle open. */
-export async function assertLevel(what: string, act: () => unknown, rounds = 10) {
-  // The first call may load a library or start a thread.
-  await act();
+/** Gives the error if that many calls leave more handles open than there were before. */
+async function growthOver(what: string, act: () => unknown, rounds: number) {
   const before = witness.count_own_handles();
   assert(before > 0);
   for (let round = 0; round < rounds; round++) await act();
   // A wait's handles are closed once its thread has returned.
-  await until(`${what} has closed its handles`, () => witness.count_own_handles() <= before, 5000);
+  const isLevel = () => witness.count_own_handles() <= before;
+  return await until(`${what} has closed its handles`, isLevel, 5000).catch((error) => error);
+}
+
+/** Asserts that `act` leaves no handle open. */
+export async function assertLevel(what: string, act: () => unknown, rounds = 10) {
+  // The first call may load a library or start a thread.
+  await act();
+  // The runtime opens a handle of its own now and then, whereas a leak shows in every batch.
+  let failure: Error | undefined;
+  for (let batch = 0; batch < 3; batch++) {
+    failure = await growthOver(what, act, rounds);
+    if (!failure) return;
+  }
+  throw failure;
 }
 
 export interface Started {
