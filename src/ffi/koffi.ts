@@ -57,10 +57,13 @@ function bind(library: KoffiLibrary, name: string, symbol: SymbolDefinition): Na
 
 export function koffiAdapter(module: unknown): Adapter {
   const koffi = module as Koffi;
+  // A handle is never let go, because its finalizer has aborted Bun (oven-sh/bun#39263).
+  const loaded = new Map<string, KoffiLibrary>();
   return {
     koffi,
     open<T extends SymbolTable>(path: string, spec: LibrarySpec<T>): Library<T> {
-      const library = koffi.load(path);
+      const library = loaded.get(path) ?? koffi.load(path);
+      loaded.set(path, library);
       return {
         symbols: bindTable(spec.symbols, (name, symbol) => bind(library, name, symbol)),
         errno: () => koffi.errno(),

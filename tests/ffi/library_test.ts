@@ -1,6 +1,7 @@
 import { assertEquals, assertRejects, assertStringIncludes, assertThrows } from "@std/assert";
 import { copyFileSync } from "node:fs";
 import { Unsupported } from "../../src/errors.ts";
+import { koffiAdapter } from "../../src/ffi/koffi.ts";
 import { addressOf, allocate, lazyLibrary, readMemory } from "../../src/ffi/library.ts";
 import { decode } from "../../src/ffi/text.ts";
 import { once } from "../../src/memo.ts";
@@ -114,4 +115,11 @@ test("a system name is never looked for in the working directory", ["linux", "cc
       isolated(new URL("scenarios.ts", import.meta.url), "opens", { cwd, args: [path] });
     assertEquals([await opens(name), await opens(`${cwd}/${name}`)], [false, true]);
   });
+});
+
+test("koffi's handle of a library is loaded once and kept", () => {
+  const loaded: string[] = [];
+  const { open } = koffiAdapter({ load: (path: string) => ({ count: loaded.push(path) }) });
+  for (const path of ["a.so", "b.so", "a.so"]) open(path, { names: [path], symbols: {} });
+  assertEquals(loaded, ["a.so", "b.so"]);
 });
