@@ -1,5 +1,6 @@
 // The adapter for the package koffi (https://koffi.dev), the first choice on Node and Bun.
 
+import { oncePerKey } from "../memo.ts";
 import { os } from "../runtime/host.ts";
 import { bindTable, isWide, type NativeFunction, withoutThread } from "./bind.ts";
 import type {
@@ -58,12 +59,11 @@ function bind(library: KoffiLibrary, name: string, symbol: SymbolDefinition): Na
 export function koffiAdapter(module: unknown): Adapter {
   const koffi = module as Koffi;
   // A handle is never let go, because its finalizer has aborted Bun (oven-sh/bun#39263).
-  const loaded = new Map<string, KoffiLibrary>();
+  const load = oncePerKey((path: string) => koffi.load(path));
   return {
     koffi,
     open<T extends SymbolTable>(path: string, spec: LibrarySpec<T>): Library<T> {
-      const library = loaded.get(path) ?? koffi.load(path);
-      loaded.set(path, library);
+      const library = load(path);
       return {
         symbols: bindTable(spec.symbols, (name, symbol) => bind(library, name, symbol)),
         errno: () => koffi.errno(),
