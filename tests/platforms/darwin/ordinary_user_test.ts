@@ -8,7 +8,7 @@ import type { DarwinSubject } from "../../../src/platform/darwin/subject.ts";
 import { PROCESS_FIELDS, rowReader } from "../../../src/process/rows.ts";
 import { until, withChild } from "../../support/children.ts";
 import { stateOf, withPuppet } from "../../support/puppet.ts";
-import { countOf, type Mac, macTest, quirk, startedLater } from "./stand_in.ts";
+import { countOf, growTableBuffer, type Mac, macTest, quirk, startedLater } from "./stand_in.ts";
 
 function withDaemons({ kit }: Mac, count: number, use: (pids: number[]) => unknown) {
   return withPuppet(async ({ pid, tell }) => {
@@ -42,10 +42,13 @@ macTest(
     withDaemons(mac, 250, (daemons) =>
       // The newest process is the caller's own, as it is for the command line.
       withPuppet(({ pid }) => {
+        growTableBuffer();
         const before = countOf(mac, "process_walks");
         const rows = processTable(PROCESS_FIELDS, { pids: [...daemons, pid] });
         assertEquals(countOf(mac, "process_walks") - before, 1);
-        const denied = rows.filter(({ cmdline, exe, sid }) => cmdline === null && exe && sid);
+        const denied = rows.filter(({ cmdline, exe, sid }) =>
+          cmdline === null && exe && sid !== null
+        );
         assertEquals(denied.length, 250);
       })),
   ["arm64"],
@@ -55,6 +58,7 @@ macTest(
   "it takes one walk more if the newest process is root's",
   (mac) =>
     withDaemons(mac, 20, (pids) => {
+      growTableBuffer();
       const before = countOf(mac, "process_walks");
       assertEquals(processTable(["status", "exe", "cpuTimes"], { pids }).length, 20);
       assertEquals(countOf(mac, "process_walks") - before, 2);

@@ -16,7 +16,7 @@ import {
 import { buildC } from "../../support/c.ts";
 import { until, withFolder } from "../../support/children.ts";
 import { puppetPath, stateOf, untilState, withPuppet } from "../../support/puppet.ts";
-import { macTest, quirk } from "./stand_in.ts";
+import { growTableBuffer, macTest, quirk } from "./stand_in.ts";
 
 macTest(
   "CPU time is in seconds, whatever the length of a Mach tick",
@@ -223,6 +223,7 @@ macTest(
 );
 
 macTest("the table comes from one snapshot", ({ kit }) => {
+  growTableBuffer();
   let rows = 0;
   const calls = kit.callsDuring(() => rows = processTable(["ppid", "uids", "createTime"]).length);
   assertEquals(calls, ["sysctl"]);

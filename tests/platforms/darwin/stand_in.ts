@@ -1,5 +1,6 @@
 // The macOS backend, bound to a libSystem that is built from the real headers.
 
+import { pids } from "../../../mod.ts";
 import { darwinBackend } from "../../../src/platform/darwin/backend.ts";
 import { CORE_FOUNDATION, IOKIT } from "../../../src/platform/darwin/iokit/symbols.ts";
 import { LIBSYSTEM } from "../../../src/platform/darwin/symbols.ts";
@@ -93,6 +94,14 @@ export type Mac = typeof MACS[Arch];
 export function countOf({ kit }: Mac, name: string) {
   const symbols = { read: { name, parameters: [], result: "i32" } } as const;
   return kit.library({ names: [], symbols })().symbols.read();
+}
+
+/**
+ * Has the backend grow its buffer for the table now. On a crowded machine it would otherwise do so
+ * in the call whose walks a test counts.
+ */
+export function growTableBuffer(): void {
+  pids();
 }
 
 /** Runs `body` with a fresh backend behind the public API, once for each architecture. */

@@ -90,7 +90,8 @@ macTest("the native heap grows by what malloc gives out", ({ kit }) => {
   const after = api.nativeHeap();
   free(block);
   assertAlmostEquals(after.used - before.used, size, size / 4);
-  assert(after.mapped === null && after.free! < after.used);
+  assertEquals(after.mapped, null);
+  assert(after.free! >= 0 && after.free! - before.free! < size / 4, "the block counts as free");
   assertEquals(kit.callsDuring(api.trimNativeHeap), ["malloc_zone_pressure_relief"]);
 });
 
