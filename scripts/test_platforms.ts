@@ -6,6 +6,7 @@ import { readdirSync } from "node:fs";
 import process from "node:process";
 import { createInterface } from "node:readline";
 import { PLATFORM_TOOLS, toolPath } from "./tools.mjs";
+import { PID_NAMESPACE } from "../tests/support/isolated.ts";
 import { projectPath } from "../tests/support/runtime.ts";
 
 // deno-fmt-ignore
@@ -24,11 +25,16 @@ const DEBIAN_PACKAGES = [
   "wine", "wine64", "libwine-dev", "gcc-mingw-w64-x86-64-win32",
 ];
 
+/** Their stand-ins answer with every process that they can see, so each gets a PID namespace. */
+const STAND_IN_SUITES = ["bsd", "darwin"];
+
 const SUMMARY = /^(?:ok|FAILED) \| (\d+) passed.*?\| (\d+) failed(?:.*\| (\d+) ignored)?/;
 
-interface Counts {
+interface Outcome {
   passed: number;
   failed: number;
+  /** The lines in which the runner gave the errors and the names of the tests that failed. */
+  failures: string[];
 }
 
 function install(): void {
@@ -37,25 +43,36 @@ function install(): void {
   for (const tool of Object.keys(PLATFORM_TOOLS)) toolPath(tool);
 }
 
+function commandOf(suite: string): string[] {
+  const command = [process.execPath, "test", "-A", "--no-check", `tests/platforms/${suite}`];
+  if (!STAND_IN_SUITES.includes(suite)) return command;
+  const init = projectPath("tests/platforms/stand_in/init.sh");
+  return [...PID_NAMESPACE, "setsid", "sh", init, ...command];
+}
+
 /** In a process of its own, so that a crash in native code costs one suite only. */
-async function runSuite(name: string): Promise<Counts> {
-  const child = spawn(process.execPath, ["test", "-A", "--no-check", `tests/platforms/${name}`], {
+async function runSuite(name: string): Promise<Outcome> {
+  const [program, ...args] = commandOf(name);
+  const child = spawn(program, args, {
     cwd: projectPath(),
     // With CI set, a test that lacks something fails instead of being skipped.
     env: { ...process.env, CI: "true", NO_COLOR: "1" },
     stdio: ["ignore", "pipe", "inherit"],
   });
   const exited = new Promise((resolve, reject) => child.on("close", resolve).on("error", reject));
-  let counts: Counts = { passed: 0, failed: 0 };
+  let counts = { passed: 0, failed: 0 };
+  const failures: string[] = [];
   for await (const line of createInterface({ input: child.stdout })) {
     const [, passed, failed, skipped = "0"] = line.match(SUMMARY) ?? [];
     // The summary is held back, so that whoever adds up this output counts each test once.
-    if (passed === undefined) console.log(line);
-    else counts = { passed: Number(passed), failed: Number(failed) + Number(skipped) };
+    if (passed !== undefined) {
+      counts = { passed: Number(passed), failed: Number(failed) + Number(skipped) };
+    } else if (failures.length > 0 || line.trim() === "ERRORS") failures.push(line);
+    else console.log(line);
   }
   // A crash, or a suite that ran nothing, is one failure.
   if (await exited !== 0 || counts.passed === 0) counts.failed ||= 1;
-  return counts;
+  return { ...counts, failures };
 }
 
 const suites = readdirSync(projectPath("tests/platforms")).sort().filter((suite) =>
@@ -69,15 +86,19 @@ if (unknown.length > 0) {
 }
 
 install();
-const total: Counts = { passed: 0, failed: 0 };
+const total = { passed: 0, failed: 0 };
+const allFailures: string[] = [];
 const report: string[] = [];
 for (const name of chosen) {
   const start = performance.now();
-  const { passed, failed } = await runSuite(name);
+  const { passed, failed, failures } = await runSuite(name);
+  allFailures.push(...failures);
   const seconds = Math.round((performance.now() - start) / 1000);
   report.push(`${name}: ${passed} of ${passed + failed} in ${seconds} s`);
   total.passed += passed;
   total.failed += failed;
 }
-console.log(`${report.join("\n")}\n${total.passed} passed, ${total.failed} failed`);
+// The failures come last, where they are seen even if only the end of the output is kept.
+console.log([...report, ...allFailures].join("\n"));
+console.log(`${total.passed} passed, ${total.failed} failed`);
 process.exit(total.failed === 0 ? 0 : 1);
