@@ -2,7 +2,7 @@
 
 import { oncePerKey } from "../memo.ts";
 import { os } from "../runtime/host.ts";
-import { bindTable, isWide, type NativeFunction, withoutThread } from "./bind.ts";
+import { type Binder, bindTable, isWide, type NativeFunction, withoutThread } from "./bind.ts";
 import type {
   Adapter,
   Library,
@@ -50,22 +50,34 @@ function bind(library: KoffiLibrary, name: string, symbol: SymbolDefinition): Na
   const convention = os === "win32" ? "__stdcall" : "__cdecl";
   const parameters = symbol.parameters.map((type) => C_TYPES[type]);
   const call = library.func(convention, name, C_TYPES[symbol.result], parameters);
-  // koffi's own asynchronous calls would hold a thread of libuv's pool.
-  if (symbol.nonblocking) return withoutThread(name);
   // koffi returns a small 64-bit value as a number. The other adapters always return a bigint.
   return isWide(symbol.result) ? (...args) => BigInt(call(...args) as number) : call;
 }
 
+/**
+ * Binds each signature once, and keeps the library's handle and every function. Their finalizers
+ * can abort Bun: a handle's at any collection (oven-sh/bun#39263), and a function's if it runs
+ * while koffi throws for a missing symbol (NapiEnv::doFinalizer in Bun's napi.h).
+ */
+function keepingBinder(library: KoffiLibrary): Binder {
+  const kept = new Map<string, NativeFunction>();
+  return (name, symbol) => {
+    const signature = JSON.stringify([name, symbol.parameters, symbol.result]);
+    const call = kept.get(signature) ?? bind(library, name, symbol);
+    kept.set(signature, call);
+    // koffi's own asynchronous calls would hold a thread of libuv's pool.
+    return symbol.nonblocking ? withoutThread(name) : call;
+  };
+}
+
 export function koffiAdapter(module: unknown): Adapter {
   const koffi = module as Koffi;
-  // A handle is never let go, because its finalizer has aborted Bun (oven-sh/bun#39263).
-  const load = oncePerKey((path: string) => koffi.load(path));
+  const binderOf = oncePerKey((path: string) => keepingBinder(koffi.load(path)));
   return {
     koffi,
     open<T extends SymbolTable>(path: string, spec: LibrarySpec<T>): Library<T> {
-      const library = load(path);
       return {
-        symbols: bindTable(spec.symbols, (name, symbol) => bind(library, name, symbol)),
+        symbols: bindTable(spec.symbols, binderOf(path)),
         errno: () => koffi.errno(),
         clearErrno: () => void koffi.errno(0),
       };

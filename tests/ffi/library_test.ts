@@ -123,3 +123,25 @@ test("koffi's handle of a library is loaded once and kept", () => {
   for (const path of ["a.so", "b.so", "a.so"]) open(path, { names: [path], symbols: {} });
   assertEquals(loaded, ["a.so", "b.so"]);
 });
+
+test("koffi binds a function once for each signature, and keeps it", () => {
+  const bound: string[] = [];
+  const func = (_: string, name: string, result: string) => {
+    bound.push(`${result} ${name}`);
+    return () => 0;
+  };
+  const { open } = koffiAdapter({ load: () => ({ func }) });
+  for (const [name, result] of [["a", "i32"], ["b", "i32"], ["a", "u32"], ["a", "i32"]] as const) {
+    open("a.so", { names: [], symbols: { call: { name, parameters: [], result } } });
+  }
+  assertEquals(bound, ["int32_t a", "int32_t b", "uint32_t a"]);
+});
+
+test("a garbage collection while a symbol is found missing does no harm", NEEDS, async () => {
+  const answered = await isolated(new URL("scenarios.ts", import.meta.url), "rebinds", {
+    args: [buildLibrary("ffi_probe"), 300],
+    // This has Bun collect after every 13th allocation that takes the slow path.
+    env: { BUN_JSC_slowPathAllocsBetweenGCs: "13" },
+  });
+  assertEquals(answered, 300);
+});
