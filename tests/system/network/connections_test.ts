@@ -108,7 +108,8 @@ for (const [route, through] of Object.entries(ROUTES)) {
       withHolder(
         [["tcp", "127.0.0.1"], ["dup", 40], ["fork"]],
         (parent, [{ fd, port }, , child]) => {
-          const rows = onPort(port, through(() => netConnections("tcp")));
+          const rows = onPort(port, through(() => netConnections("tcp")))
+            .filter(({ family, state }) => family === "ipv4" && state === "listen");
           assertEquals(
             rows.map((row) => [row.pid, row.fd].join()).sort(),
             [parent.pid, child.pid].flatMap((pid) => [`${pid},${fd}`, `${pid},40`]).sort(),
@@ -187,6 +188,22 @@ test(
         remote: null,
         state: "listen",
       }]);
+    }),
+);
+
+test(
+  "a repeated row is listed once, also where it has no inode",
+  ["linux"],
+  () =>
+    withFolder((procRoot) => {
+      mkdirSync(`${procRoot}/self/net`, { recursive: true });
+      // Two in time-wait, and two subflows of one Multipath TCP connection.
+      const rows = [["06", 0], ["06", 0], ["01", 77], ["01", 77]].map(([state, inode], index) =>
+        ` 0: 0100007F:0BB8 0100007F:000${index + 1} ${state} 0:0 0:0 0 0 0 ${inode} 1\n`
+      );
+      writeFileSync(`${procRoot}/self/net/tcp`, ["sl\n", ...rows, ...rows].join(""));
+      const listed = withKernel({ procRoot }, () => netConnections("tcp"));
+      assertEquals(listed.map(({ remote }) => remote?.port).sort(), [1, 2, 3, 4]);
     }),
 );
 

@@ -8,6 +8,7 @@ import { askPsutil, libc, onPort, pidsOf, ROUTES, withHolder } from "./support.t
 
 export async function portsAsNobody(hidepid: number) {
   execFileSync("mount", ["-t", "proc", "-o", `hidepid=${hidepid}`, "proc", "/proc"]);
+  execFileSync("ip", ["link", "set", "lo", "up"]);
   return await withHolder(
     [["tcp", "::1"]],
     (stranger, [strangers]) =>

@@ -28,9 +28,10 @@ test("a process in another network namespace reports its own sockets", ["namespa
 for (const hidepid of [0, 1, 2]) {
   test(
     `under hidepid=${hidepid} a stranger's socket has no PID`,
-    ["root", "namespaces"],
+    ["root", "namespaces", "ip"],
     async () => {
-      const options = { wrap: PID_NAMESPACE, args: [hidepid] };
+      // In the machine's network, another socket could have the same port on another address.
+      const options = { wrap: [...PID_NAMESPACE, "--net"], args: [hidepid] };
       const { own, seen } = await isolated(SCENARIOS, "portsAsNobody", options);
       const expected = { own: [own], ownRows: [own], strangers: [], strangersRows: [null] };
       assertEquals(seen, [expected, expected]);

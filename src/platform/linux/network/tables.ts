@@ -71,17 +71,27 @@ export function socketsIn(
   return port === undefined ? sockets : sockets.filter((socket) => occupiesPort(socket, port));
 }
 
+function identityOf({ inode, type, local, remote }: KernelSocket): string {
+  return `${inode} ${type} ${local?.address} ${local?.port} ${remote?.address} ${remote?.port}`;
+}
+
 /**
- * A table is read in pieces, and repeats a row if it grew in between. Rows are compared by their
- * ends too, because the subflows of a Multipath TCP connection share one inode.
+ * A table is read in pieces, and repeats a row if it grew in between. An inode alone does not name
+ * a row: the subflows of a Multipath TCP connection share one, and a connection that no process
+ * holds has none. Most rows are the first with their inode, and need no further comparison.
  */
 function withoutRepeats(sockets: KernelSocket[]): KernelSocket[] {
-  const first = new Map<number, KernelSocket>();
-  const ends = ({ local, remote }: KernelSocket) => JSON.stringify([local, remote]);
+  const firstWithInode = new Map<number, KernelSocket>();
+  const others = new Set<string>();
   return sockets.filter((socket) => {
-    const earlier = first.get(socket.inode);
-    if (earlier) return ends(earlier) !== ends(socket);
-    if (socket.inode !== 0) first.set(socket.inode, socket);
+    const first = firstWithInode.get(socket.inode);
+    if (!first) {
+      firstWithInode.set(socket.inode, socket);
+      return true;
+    }
+    const identity = identityOf(socket);
+    if (others.has(identity) || identity === identityOf(first)) return false;
+    others.add(identity);
     return true;
   });
 }
