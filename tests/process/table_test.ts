@@ -60,7 +60,8 @@ for (const name of ["plain", "a b", "a) Z 1 (b", "a\nb"]) {
             const text = async (column: string) =>
               (await output(["ps", "-ww", "-o", `${column}=`, "-p", `${row.pid}`])).trimEnd();
             const comm = (await text("comm")).replace(" <defunct>", "");
-            assertEquals([row.name, row.name!.replace("\n", "?")], [name, comm]);
+            // ps shows a newline as "?" in a UTF-8 locale, and as "." in the C locale.
+            assertEquals([row.name, row.name], [name, comm.replace(/[?.]/, "\n")]);
             assertEquals(row.cmdline, row.pid === zombie ? null : [`${folder}/${name}`]);
             assertAlmostEquals(row.createTime!.getTime(), Date.parse(await text("lstart")), 2100);
           }
