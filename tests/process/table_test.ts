@@ -57,11 +57,13 @@ for (const name of ["plain", "a b", "a) Z 1 (b", "a\nb"]) {
                 ..."ppid pgid sid s ni nlwp ruid rgid ruser:32 tty rss vsz".split(" "),
               ),
             );
+            // ps shows a newline as "?" only in a UTF-8 locale.
+            const env = { LC_ALL: "C.UTF-8" };
             const text = async (column: string) =>
-              (await output(["ps", "-ww", "-o", `${column}=`, "-p", `${row.pid}`])).trimEnd();
+              (await output(["ps", "-ww", "-o", `${column}=`, "-p", `${row.pid}`], { env }))
+                .trimEnd();
             const comm = (await text("comm")).replace(" <defunct>", "");
-            // ps shows a newline as "?" in a UTF-8 locale, and as "." in the C locale.
-            assertEquals([row.name, row.name], [name, comm.replace(/[?.]/, "\n")]);
+            assertEquals([row.name, row.name!.replace("\n", "?")], [name, comm]);
             assertEquals(row.cmdline, row.pid === zombie ? null : [`${folder}/${name}`]);
             assertAlmostEquals(row.createTime!.getTime(), Date.parse(await text("lstart")), 2100);
           }

@@ -46,9 +46,7 @@ macTest(
         const before = countOf(mac, "process_walks");
         const rows = processTable(PROCESS_FIELDS, { pids: [...daemons, pid] });
         assertEquals(countOf(mac, "process_walks") - before, 1);
-        const denied = rows.filter(({ cmdline, exe, sid }) =>
-          cmdline === null && exe && sid !== null
-        );
+        const denied = rows.filter(({ cmdline, exe, sid }) => cmdline === null && exe && sid);
         assertEquals(denied.length, 250);
       })),
   ["arm64"],
