@@ -85,12 +85,12 @@ function withoutRepeats(sockets: KernelSocket[]): KernelSocket[] {
   const others = new Set<string>();
   return sockets.filter((socket) => {
     const first = firstWithInode.get(socket.inode);
-    if (!first) {
+    if (!first && socket.inode !== 0) {
       firstWithInode.set(socket.inode, socket);
       return true;
     }
     const identity = identityOf(socket);
-    if (others.has(identity) || identity === identityOf(first)) return false;
+    if (others.has(identity) || (first && identity === identityOf(first))) return false;
     others.add(identity);
     return true;
   });
